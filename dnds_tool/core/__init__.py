@@ -1,0 +1,1 @@
+"""Genetic codes, codon tables, batches of pairs, substitution models and statuses."""

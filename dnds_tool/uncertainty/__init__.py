@@ -1,0 +1,1 @@
+"""Intervals, tests, covariances between pairs and the bootstrap."""
