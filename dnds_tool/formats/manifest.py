@@ -1,0 +1,126 @@
+"""The YAML manifest beside each table: what the table is, and what it was made from."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from dnds_tool.core import limits
+from dnds_tool.core.errors import InputError
+from dnds_tool.version import __version__
+
+TOOL = "dnds-tool"
+_FIRST_LINE = f"tool: {TOOL}"
+
+
+@dataclass
+class Manifest:
+    """Holds no clock, host or absolute path, so that a rerun gives the same bytes."""
+
+    step: str
+    settings: dict[str, Any] = field(default_factory=dict)
+    inputs: list[dict[str, str]] = field(default_factory=list)
+    """Users' files, each as ``role``, ``name`` and ``sha256``."""
+    tables: list[dict[str, str]] = field(default_factory=list)
+    """The tables of earlier steps that were read, in the same form."""
+    shard: dict[str, Any] | None = None
+    composition: dict[str, int] | None = None
+    # The rest describes the table, and is filled in as that is written.
+    schema: str = ""
+    schema_version: int = 1
+    tool_version: str = __version__
+    sha256: str = ""
+    rows: int = 0
+    rows_by_status: dict[str, int] = field(default_factory=dict)
+
+    def encode(self) -> bytes:
+        content = {"tool": TOOL} | {key: getattr(self, key) for key in _TYPES}
+        present = {key: value for key, value in content.items() if value is not None}
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        text = yaml.dump(present, Dumper=dumper, sort_keys=False, allow_unicode=True, width=1000)
+        return text.encode()
+
+
+_TYPES: dict[str, type] = {
+    "tool_version": str,
+    "schema": str,
+    "schema_version": int,
+    "step": str,
+    "sha256": str,
+    "rows": int,
+    "rows_by_status": dict,
+    "settings": dict,
+    "inputs": list,
+    "tables": list,
+    "shard": dict,
+    "composition": dict,
+}
+_OPTIONAL = ("shard", "composition")
+
+
+def file_entry(role: str, name: str, sha256: str) -> dict[str, str]:
+    return {"role": role, "name": name.encode(errors="replace").decode(), "sha256": sha256}
+
+
+def manifest_path(table: Path) -> Path:
+    return table.with_suffix(".yaml")
+
+
+def file_sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def is_manifest(path: Path) -> bool:
+    """Tell one of our manifests from a user's YAML file of the same name."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _FIRST_LINE.encode() in file.read(4096).removeprefix(b"\xef\xbb\xbf").splitlines()
+
+
+def load_manifest(path: Path) -> dict[str, Any]:
+    """Return a manifest's content unchecked."""
+    if path.stat().st_size > limits.MANIFEST_BYTES:
+        raise InputError(f"{path} is over the limit of {limits.MANIFEST_BYTES:,} bytes.")
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    text = path.read_bytes()
+    try:
+        depth = 0
+        for event in yaml.parse(text, Loader=loader):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > limits.YAML_DEPTH:
+                raise InputError(f"{path} is nested over {limits.YAML_DEPTH} levels deep.")
+        content = yaml.load(text, Loader=loader)
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(content, dict) or content.get("tool") != TOOL:
+        raise InputError(f"{path} is not a manifest of {TOOL}.")
+    return content
+
+
+def read_manifest(path: Path) -> Manifest:
+    content = load_manifest(path)
+    for key, expected in _TYPES.items():
+        if not isinstance(content.get(key), expected) and (key in content or key not in _OPTIONAL):
+            raise _damaged(path, key)
+    for key in ("inputs", "tables"):
+        if not all(_has(entry, role=str, name=str, sha256=str) for entry in content[key]):
+            raise _damaged(path, key)
+    if "shard" in content and not _has(content["shard"], id=str, index=int, count=int, inputs=list):
+        raise _damaged(path, "shard")
+    for key in ("rows_by_status", "composition"):
+        if not all(isinstance(count, int) for count in content.get(key, {}).values()):
+            raise _damaged(path, key)
+    return Manifest(**{key: content[key] for key in _TYPES if key in content})
+
+
+def _has(entry: object, **types: type) -> bool:
+    return isinstance(entry, dict) and all(isinstance(entry.get(k), t) for k, t in types.items())
+
+
+def _damaged(path: Path, key: str) -> InputError:
+    return InputError(f"The manifest {path} has no valid '{key}'. Rerun the step that wrote it.")

@@ -1,0 +1,219 @@
+"""The columns of the tables that the estimating steps write."""
+
+from dataclasses import replace
+
+from dnds_tool.core.status import Status
+from dnds_tool.formats.columns import Column, TableKind
+
+
+def _amount(name: str, meaning: str, maximum: float | None = None) -> Column:
+    return Column(name, "number", meaning, minimum=0, maximum=maximum)
+
+
+def _optional(*columns: Column) -> tuple[Column, ...]:
+    return tuple(replace(column, optional=True) for column in columns)
+
+
+GENE = Column("gene", "name", "the alignment's name")
+METHOD = Column("method", "text", "the estimator")
+KEY = (
+    GENE,
+    Column("seq1", "name", "the first sequence"),
+    Column("seq2", "name", "the second sequence"),
+    METHOD,
+)
+STATUS = Column(
+    "status",
+    "text",
+    "`ok`, or why a value is missing",
+    choices=tuple(status.word for status in Status),
+)
+NOTES = Column("notes", "text", "what was masked and what the estimate met; or the input's fault")
+_HEAD = (*KEY, STATUS, NOTES)
+
+_CODONS = _amount("codons", "codons compared")
+_COVERAGE = (
+    _amount("aligned_fraction", "codons compared over the codons of the longer sequence", 1),
+    _amount("identity", "share of the compared codons that encode the same amino acid", 1),
+)
+_SITES = (_amount("S", "synonymous sites"), _amount("N", "nonsynonymous sites"))
+_KAPPA = _amount("kappa", "transition/transversion rate ratio")
+_DIFFERENCES = (_amount("Sd", "synonymous differences"), _amount("Nd", "nonsynonymous differences"))
+_PROPORTIONS = (_amount("pS", "Sd / S"), _amount("pN", "Nd / N"))
+_DS = _amount("dS", "synonymous substitutions per synonymous site (Ks)")
+_DN = _amount("dN", "nonsynonymous substitutions per nonsynonymous site (Ka)")
+_OMEGA = _amount("omega", "dN / dS")
+_T = _amount("t", "substitutions per codon")
+_LNL = Column("lnL", "number", "log likelihood, for `gy94`")
+_DS_SE = _amount("dS_se", "standard error of dS")
+_DN_SE = _amount("dN_se", "standard error of dN")
+_P_VALUE = _amount("p_value", "two-sided test of dN = dS", 1)
+_UNCERTAINTY = (
+    _DS_SE,
+    _DN_SE,
+    _amount("omega_low", "lower end of the 95% interval for omega"),
+    _amount("omega_high", "upper end of that interval"),
+    _P_VALUE,
+)
+_NUCLEOTIDE_SITES = (_amount("sites", "nucleotide sites compared"), _amount("gc", "G+C share", 1))
+_D = _amount("d", "substitutions per site")
+_D_SE = _amount("d_se", "standard error of d")
+_FOLDS = {"0": "nondegenerate", "2": "twofold", "4": "fourfold"}
+
+_SITE_DETAILS = (
+    *(
+        _amount(f"{site}_{base}", f"frequency of {base} at {kind} sites", 1)
+        for site, kind in (("S", "synonymous"), ("N", "nonsynonymous"))
+        for base in "TCAG"
+    ),
+    *(_amount(f"L{fold}", f"{kind} sites") for fold, kind in _FOLDS.items()),
+    *_NUCLEOTIDE_SITES,
+    _amount("gc1", "G+C share of the first sequence", 1),
+    _amount("gc2", "G+C share of the second sequence", 1),
+)
+_DIFFERENCE_DETAILS = (
+    _amount("Sd_ts", "synonymous transitions"),
+    _amount("Sd_tv", "synonymous transversions"),
+    _amount("Nd_ts", "nonsynonymous transitions"),
+    _amount("Nd_tv", "nonsynonymous transversions"),
+    *(
+        _amount(f"L{fold}_{short}", f"{change} at {kind} sites")
+        for fold, kind in _FOLDS.items()
+        for short, change in (("ts", "transitions"), ("tv", "transversions"))
+    ),
+    *(
+        _amount(f"n_{x}{y}", f"sites with the unordered base pair {x}{y}")
+        for i, x in enumerate("TCAG")
+        for y in "TCAG"[i:]
+    ),
+)
+_ESTIMATES = (*_SITES, *_DIFFERENCES, *_PROPORTIONS, _DS, _DN, _OMEGA, _KAPPA, _T, _LNL)
+
+SITES = TableKind(
+    "sites",
+    "Sites of each pair, and what the correction needs. Optional columns come with their method.",
+    (
+        *_HEAD,
+        _CODONS,
+        *_SITES,
+        _KAPPA,
+        *_COVERAGE,
+        *_optional(
+            *_SITE_DETAILS,
+            Column("frequencies", "text", "the 64 codon frequencies in TCAG order, with commas"),
+        ),
+    ),
+)
+DIFFS = TableKind(
+    "diffs",
+    "Differences within each pair. Optional columns come with their method.",
+    (
+        *_HEAD,
+        *_DIFFERENCES,
+        *_DIFFERENCE_DETAILS[:4],
+        *_optional(
+            *_DIFFERENCE_DETAILS[4:],
+            Column("codon_pairs", "text", "counts of unordered codon pairs, as `TTT/TTC:3,...`"),
+        ),
+    ),
+)
+DISTANCE = TableKind(
+    "distance",
+    "Corrected distances, with the counts carried through.",
+    (
+        *_HEAD,
+        _CODONS,
+        *_ESTIMATES,
+        *_COVERAGE,
+        *_optional(
+            *_SITE_DETAILS,
+            *_DIFFERENCE_DETAILS,
+            _D,
+            _amount("dS_var", "variance of dS from the likelihood's curvature"),
+            _amount("dN_var", "the same for dN"),
+            Column("dS_dN_cov", "number", "their covariance"),
+        ),
+    ),
+)
+RESULTS = TableKind(
+    "results",
+    "dS, dN and omega of each pair, with their uncertainty.",
+    (
+        *_HEAD,
+        _CODONS,
+        *_ESTIMATES,
+        *_UNCERTAINTY,
+        *_COVERAGE,
+        *_optional(_amount("q_value", "Benjamini-Hochberg adjusted p_value, within a method", 1)),
+    ),
+)
+NUCLEOTIDE = TableKind(
+    "nucleotide",
+    "Nucleotide distances of each pair.",
+    (*_HEAD, *_NUCLEOTIDE_SITES, _D, _D_SE),
+)
+WINDOWS = TableKind(
+    "windows",
+    "Estimates in windows along each pair.",
+    (
+        *KEY,
+        Column("start", "integer", "the window's first codon column, from 1", minimum=1),
+        Column("end", "integer", "its last codon column", minimum=0),
+        STATUS,
+        NOTES,
+        _CODONS,
+        *_ESTIMATES,
+        *_UNCERTAINTY,
+    ),
+)
+MEANS = TableKind(
+    "means",
+    "Means over pairs, with Ota & Nei's standard errors.",
+    (
+        GENE,
+        Column("group1", "name", "a group, or `all` for every pair of the gene"),
+        Column("group2", "name", "the same group for a mean within it, another for one between"),
+        METHOD,
+        Column("pairs", "integer", "pairs in the means", minimum=0),
+        Column("pairs_left_out", "integer", "pairs that lack dS or dN", minimum=0),
+        *(
+            column
+            for name in ("dS", "dN", "pS", "pN")
+            for column in (
+                _amount(name, f"mean {name}"),
+                _amount(f"{name}_se", f"standard error of mean {name}"),
+            )
+        ),
+        _amount("p_value", "two-sided test of mean dN = mean dS", 1),
+    ),
+)
+COVARIANCE = TableKind(
+    "covariance",
+    "Covariances between two pairs of a gene: each combination once, and each pair with itself.",
+    (
+        *KEY[:3],
+        Column("seq3", "name", "the other pair's first sequence"),
+        Column("seq4", "name", "the other pair's second sequence"),
+        METHOD,
+        *(
+            Column(f"{name}_cov", "number", f"covariance of the two pairs' {name}")
+            for name in ("dS", "dN", "pS", "pN")
+        ),
+    ),
+)
+ALIGNMENTS = TableKind(
+    "alignments",
+    "Sequences, one a row, with the rows of a gene together. Also the form of a shard.",
+    (
+        GENE,
+        Column("name", "name", "the sequence's name"),
+        Column("sequence", "text", "its letters"),
+        *_optional(
+            Column("block", "integer", "a new value starts a new alignment", minimum=0),
+            replace(STATUS, meaning="why the sequence cannot be compared"),
+            replace(NOTES, meaning="the same in words"),
+            Column("pairs", "text", "on a gene's first row: `all` or `1-2,1-3`, then `@START:STOP`"),
+            Column("kappa", "text", "on a gene's first row: the common kappa, as `yn00=1.58`"),
+        ),
+    ),
+)
