@@ -1,0 +1,58 @@
+# Build from the root of the repository; docs/container.md has the command.
+# Any Debian-like base with Python 3.11 and its venv module will do.
+ARG BASE_IMAGE=python:3.11-slim-bookworm
+
+
+FROM ${BASE_IMAGE} AS builder
+ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_ROOT_USER_ACTION=ignore
+COPY containers/build.lock /locks/
+# The optional secret is a CA bundle, for networks that inspect TLS. It stays out of every layer.
+RUN --mount=type=secret,id=ca \
+    if [ -s /run/secrets/ca ]; then export PIP_CERT=/run/secrets/ca; fi \
+    && python3 -m venv /opt/build \
+    && /opt/build/bin/pip install --require-hashes --only-binary :all: -r /locks/build.lock \
+    && python3 -m venv --without-pip /opt/dnds-tool
+
+
+# The dependencies have a stage of their own, so that a change to the source rebuilds in seconds.
+FROM builder AS dependencies
+COPY containers/requirements.lock /locks/
+# Bytecode is compiled now because a read-only container would compile it again at every start.
+RUN --mount=type=secret,id=ca \
+    if [ -s /run/secrets/ca ]; then export PIP_CERT=/run/secrets/ca; fi \
+    && /opt/build/bin/pip --python /opt/dnds-tool/bin/python install \
+        --require-hashes --only-binary :all: --no-compile -r /locks/requirements.lock \
+    && cd /opt/dnds-tool/lib/python3*/site-packages \
+    && find matplotlib mpl_toolkits numpy pandas pyarrow scipy -type d -name tests -prune -exec rm -r {} + \
+    && rm -r pyarrow/include pyarrow/src \
+    && python3 -m compileall -q -j 0 --invalidation-mode unchecked-hash .
+
+
+FROM builder AS package
+WORKDIR /source
+COPY pyproject.toml README.md LICENSE* ./
+COPY dnds_tool dnds_tool
+RUN /opt/build/bin/hatchling build --target wheel \
+    && /opt/build/bin/pip --python /opt/dnds-tool/bin/python install --no-deps --no-index --no-compile dist/*.whl \
+    && python3 -m compileall -q --invalidation-mode unchecked-hash /opt/dnds-tool/lib
+
+
+FROM ${BASE_IMAGE}
+# Nextflow calls ps to measure its tasks.
+RUN if ! command -v ps; then \
+        apt-get update && apt-get install -y --no-install-recommends procps && rm -r /var/lib/apt/lists/*; \
+    fi \
+    && useradd --uid 1000 --no-create-home --home-dir /nonexistent dnds \
+    && install -d -o dnds -g dnds /data \
+    && ln -s /opt/dnds-tool/bin/dnds-tool /usr/local/bin/dnds-tool
+COPY --from=dependencies /opt/dnds-tool /opt/dnds-tool
+COPY --from=package /opt/dnds-tool /opt/dnds-tool
+LABEL org.opencontainers.image.title="dnds-tool" \
+      org.opencontainers.image.description="Synonymous and nonsynonymous substitution rates (dS, dN, omega) between coding sequences" \
+      org.opencontainers.image.version="0.1.0" \
+      org.opencontainers.image.licenses="MIT"
+ENV LANG=C.UTF-8
+USER 1000:1000
+WORKDIR /data
+# No ENTRYPOINT: workflow engines bring their own command line.
+CMD ["dnds-tool", "--help"]
