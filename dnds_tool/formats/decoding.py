@@ -1,0 +1,148 @@
+"""From the bytes of a file to UTF-8 lines: compression, text encodings and line ends."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from dnds_tool.core import limits
+from dnds_tool.core.errors import InputError
+
+CHUNK_BYTES = 1 << 18
+LINE_BYTES = 5 * limits.CODONS_IN_SEQUENCE
+"""Room for the longest sequence on one line, with a space after each codon."""
+EXPANSION = 500
+"""How many times its size a gzip file may unpack to. Identical sequences reach about 200."""
+_EXPANSION_FREE_BYTES = 64_000_000
+
+_GZIP = b"\x1f\x8b"
+_BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_OTHER_CONTAINERS = {
+    b"PK\x03\x04": "a zip archive or an Office file. Unpack it, or save it as plain text",
+    b"\xd0\xcf\x11\xe0": "an Office file. Save it as plain text",
+    b"{\\rtf": "rich text (RTF). Save it as plain text",
+    b"%PDF-": "a PDF file. Give plain text",
+    b"BZh91AY": "compressed with bzip2. Unpack it, or use gzip",
+    b"\xfd7zXZ": "compressed with xz. Unpack it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it, or use gzip",
+    _GZIP: "compressed twice. Unpack it once",
+}
+
+
+def decode(file: io.BufferedReader, label: str) -> Iterator[bytes]:
+    """Yield blocks of whole UTF-8 lines, each line ending in a line feed."""
+    chunks = _unpacked(file, label)
+    first = next(chunks, b"")
+    for magic, description in _OTHER_CONTAINERS.items():
+        if first.startswith(magic):
+            raise InputError(f"{label} is {description}.")
+    if first[257:263] in (b"ustar\0", b"ustar "):
+        raise InputError(f"{label} is a tar archive. Unpack it, and give the folder.")
+    chunks = chain([first], chunks)
+    if encoding := _wide_encoding(first):
+        chunks = _narrowed(chunks, encoding, label)
+    for block in _whole_lines(_with_line_feeds(chunks), label):
+        if 0 in block:
+            raise InputError(f"{label} holds zero bytes, so it is damaged or is not a text file.")
+        yield block if block.isascii() else _as_utf8(block)
+
+
+def _unpacked(file: io.BufferedReader, label: str) -> Iterator[bytes]:
+    start = file.read(16)
+    file.seek(0)
+    if not start.startswith(_GZIP):
+        yield from iter(lambda: file.read(CHUNK_BYTES), b"")
+        return
+    cut_short = InputError(f"{label} is a truncated gzip file. Download or compress it again.")
+    try:
+        with gzip.open(file) as unpacked:
+            while chunk := unpacked.read(CHUNK_BYTES):
+                if unpacked.tell() > max(_EXPANSION_FREE_BYTES, EXPANSION * file.tell()):
+                    raise InputError(
+                        f"{label} unpacks to over {EXPANSION} times its size, which is the limit. "
+                        "If it does hold sequences, unpack it first."
+                    )
+                yield chunk
+    except EOFError:
+        raise cut_short from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(
+            f"{label} is a damaged gzip file ({error}). Download or compress it again."
+        ) from None
+    # A bgzip file that was cut between two blocks is still valid gzip.
+    if start[3] & 4 and start[12:16] == _BGZIP_END[12:16]:
+        file.seek(max(0, file.tell() - len(_BGZIP_END)))
+        if file.read()[-12:] != _BGZIP_END[-12:]:
+            raise cut_short
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # With no mark, UTF-16 shows by the zero that goes with every ASCII character.
+    even, odd = start[0:2000:2], start[1:2000:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return None
+
+
+def _narrowed(chunks: Iterable[bytes], encoding: str, label: str) -> Iterator[bytes]:
+    try:
+        for text in codecs.iterdecode(chunks, encoding):
+            yield text.encode()
+    except UnicodeError:
+        raise InputError(
+            f"{label} starts as {encoding.upper()} text but is cut short or damaged. "
+            "Save it again, as UTF-8."
+        ) from None
+
+
+def _with_line_feeds(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    held = b""  # returns at the end of a chunk, whose line feed may start the next one
+    for chunk in chunks:
+        chunk, held = held + chunk, b""
+        if b"\r" in chunk:
+            end = max(len(chunk.rstrip(b"\r")), len(chunk) - 2)
+            chunk, held = chunk[:end], chunk[end:]
+            # Two returns come from converting a Windows file to Windows line ends again.
+            chunk = chunk.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield chunk
+
+
+def _whole_lines(chunks: Iterable[bytes], label: str) -> Iterator[bytes]:
+    pending: list[bytes] = []
+    size = 0
+    for chunk in chunks:
+        if end := chunk.rfind(b"\n") + 1:
+            yield b"".join([*pending, memoryview(chunk)[:end]])
+            pending, size = [], 0
+        pending.append(chunk[end:])
+        size += len(chunk) - end
+        if size > LINE_BYTES:
+            raise InputError(f"{label} has a line over the limit of {LINE_BYTES:,} bytes.")
+    if last := b"".join(pending).removesuffix(b"\x1a"):  # DOS's end-of-file mark
+        yield last + b"\n"
+
+
+def _as_utf8(block: bytes) -> bytes:
+    # Joining files with `cat` leaves byte-order marks inside, and may mix encodings.
+    block = block.replace(codecs.BOM_UTF8, b"")
+    try:
+        block.decode()
+    except UnicodeDecodeError:
+        return b"\n".join(map(_line_as_utf8, block.split(b"\n")))
+    return block
+
+
+def _line_as_utf8(line: bytes) -> bytes:
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return line.decode(encoding).encode()
+        except UnicodeDecodeError:
+            continue
+    return line.decode("latin-1").encode()
