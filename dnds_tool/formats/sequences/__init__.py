@@ -1,0 +1,9 @@
+"""Sequence files, whose format is told by their content.
+
+Readers check a file's structure alone. Letters and lengths are screened later, so that one bad
+gene costs a row and not the run.
+"""
+
+from dnds_tool.formats.sequences.reading import read_adjacent, read_genes
+
+__all__ = ["read_adjacent", "read_genes"]

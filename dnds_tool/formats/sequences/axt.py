@@ -1,0 +1,125 @@
+"""AXT as KaKs_Calculator reads it: a name line, two sequences, a blank line."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+from dnds_tool.core.gene import Fault, Gene
+from dnds_tool.core.status import Status
+from dnds_tool.formats.sequences.records import (
+    NUCLEOTIDES,
+    check_length,
+    is_nucleotides,
+    letters_of,
+    letters_of_line,
+    name_of,
+    shown,
+)
+from dnds_tool.formats.text import Source
+
+_NAMES = ("seq1", "seq2")
+_PROTEIN_LINE = 30
+
+
+def starts(lines: list[bytes]) -> bool:
+    """Whether a file's first lines are a name and sequences, of DNA or of protein."""
+    rest = [line for line in lines[1:] if not line.startswith(b"#")]
+    if lines[0].startswith(b"#") and len(rest) > 1 and not _is_sequence(rest[0]):
+        rest = rest[1:]
+    return bool(rest) and _is_sequence(rest[0]) and not _has_name(rest[0])
+
+
+def read(source: Source) -> Iterator[Gene]:
+    name: bytes | None = None
+    pieces: list[bytes] = []
+    size = 0
+    after_blank = False
+    for number, line in enumerate(source.lines(), 1):
+        line = line.strip()
+        if not line:
+            after_blank = True
+            continue
+        if name is None:
+            name = line
+        elif not pieces and name.startswith(b"#") and not _is_sequence(line):
+            name = line  # what came before was a comment
+        elif (after_blank or len(pieces) > 1) and _is_name(line, pieces, after_blank):
+            yield _gene(name, pieces)
+            name, pieces, size = line, [], 0
+        elif letters := letters_of_line(line):
+            if after_blank and len(pieces) > 1 and _equal_halves(pieces):
+                raise source.error(
+                    number,
+                    f"a name line should follow the pair '{shown(name)}', not more letters. "
+                    "An AXT record is a name line, two sequences and a blank line.",
+                )
+            pieces.append(letters)
+            size += len(letters)
+            if size > 1_000_000:
+                check_length(source, shown(name), size // 2)
+        after_blank = False
+    if name is not None and (pieces or not name.startswith(b"#")):
+        yield _gene(name, pieces)
+
+
+def _is_sequence(line: bytes) -> bool:
+    residues = line.translate(None, b"-*.")
+    return is_nucleotides(line) or (residues.isalpha() and len(line) >= _PROTEIN_LINE)
+
+
+def _has_name(line: bytes) -> bool:
+    first, *rest = line.split(maxsplit=1)
+    return bool(rest) and bool(letters_of(first).translate(None, NUCLEOTIDES))
+
+
+def _is_name(line: bytes, pieces: list[bytes], after_blank: bool) -> bool:
+    """Tell the next record's name from more letters, since blank lines may be lost or added."""
+    if after_blank and len(pieces) > 1 and len(line) < _PROTEIN_LINE:
+        return _equal_halves(pieces) or not is_nucleotides(line)
+    if after_blank:
+        return not _is_sequence(line)
+    if not line.translate(None, NUCLEOTIDES) or _is_sequence(line) or line.isdigit():
+        return False
+    return is_nucleotides(pieces[0]) and not (line.isalpha() and len(line) <= 3)
+
+
+def _equal_halves(pieces: list[bytes]) -> bool:
+    half = len(pieces) // 2
+    if len(pieces) == 2:
+        return len(pieces[0]) == len(pieces[1])
+    return list(map(len, pieces[:half])) == list(map(len, pieces[half:]))
+
+
+def _gene(name_line: bytes, pieces: list[bytes]) -> Gene:
+    name = name_of(name_line.removeprefix(b">"))
+    if len(pieces) == 2:
+        return Gene(name, list(_NAMES), pieces)
+    if len(pieces) < 2:
+        fault = Fault(Status.SINGLE_SEQUENCE, f"the AXT record has {len(pieces)} of 2 sequences")
+        return Gene(name, list(_NAMES), [b"".join(pieces), b""], faults={1: fault})
+    widths = list(map(len, pieces))
+    if cut := _first_lines(widths):
+        return Gene(name, list(_NAMES), [b"".join(pieces[:cut]), b"".join(pieces[cut:])])
+    fault = Fault(
+        Status.UNEQUAL_LENGTHS,
+        f"the AXT record's {len(pieces)} lines of {sum(widths)} letters in all do not make two "
+        "sequences of one length; put each on one line and use --align always",
+    )
+    return Gene(name, list(_NAMES), [b"", b""], faults={0: fault})
+
+
+def _first_lines(widths: list[int]) -> int | None:
+    """Return how many lines the first of two wrapped sequences takes, if that can be told.
+
+    Halving the letters is not enough: it would silently shift sequences of unequal length.
+    """
+    total = sum(widths)
+    half = next((i for i, end in enumerate(accumulate(widths), 1) if 2 * end == total), None)
+    short = next((i for i, width in enumerate(widths[:-1], 1) if width < widths[0]), None)
+    for cut in (half, short):
+        if cut and _is_wrapped(widths[:cut]) and _is_wrapped(widths[cut:]):
+            return cut
+    return half
+
+
+def _is_wrapped(widths: list[int]) -> bool:
+    return len(set(widths[:-1])) <= 1 and widths[-1] <= widths[0]

@@ -1,0 +1,175 @@
+"""``alignments.tsv``: a sequence a row. Its optional columns carry a whole gene through a shard."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dnds_tool.core.errors import InputError
+from dnds_tool.core.gene import Fault, Gene
+from dnds_tool.core.pair_plan import PairPlan
+from dnds_tool.core.status import Status
+from dnds_tool.formats.cells import escape_text, unescape_text
+from dnds_tool.formats.columns import MISSING, Column
+from dnds_tool.formats.pair_tables import ALIGNMENTS
+from dnds_tool.formats.sequences.records import (
+    LETTERS_IN_SEQUENCE,
+    check_count,
+    check_length,
+    check_names,
+    letters_of_line,
+    shown,
+)
+from dnds_tool.formats.text import Source
+
+_MISSING = MISSING.encode()
+_ABSENT = (_MISSING, b"")
+_NO_FAULT = (*_ABSENT, b"ok")
+_STATUSES = {status.word.encode(): status for status in Status}
+_PLAN = re.compile(rb"(all|none|[0-9,-]+)(?:@([0-9]{1,18}):([0-9]{1,18}))?")
+
+
+def is_header(line: bytes) -> bool:
+    return not ALIGNMENTS.lacking(_column_names(line))
+
+
+def read(source: Source) -> Iterator[Gene]:
+    lines = enumerate(source.lines(), 1)
+    header = next(line for _, line in lines if line.strip())
+    names = _column_names(header)
+    width = len(names)
+    # A column that the table lacks is read from an empty cell added to each row.
+    gene_at, name_at, sequence_at, block_at, status_at, notes_at, pairs_at, kappa_at = (
+        names.index(name) if name in names else width
+        for name in ("gene", "name", "sequence", "block", "status", "notes", "pairs", "kappa")
+    )
+    quoted = b'"' in header
+
+    def finished(gene: Gene, number: int, first_row: list[bytes]) -> Gene:
+        if block_at == width:
+            check_names(source, gene.names, f" in the gene '{gene.name}'")
+        try:
+            if first_row[pairs_at] not in _ABSENT:
+                gene.pairs = _decode_plan(first_row[pairs_at], len(gene.names))
+            if first_row[kappa_at] not in _ABSENT:
+                gene.kappa = _decode_kappa(first_row[kappa_at])
+        except (ValueError, OverflowError):
+            raise source.error(
+                number, "the pairs or kappa cell does not fit the gene's rows. Split it again."
+            ) from None
+        return gene
+
+    gene: Gene | None = None
+    first_number = 0
+    first_row: list[bytes] = []
+    for number, line in lines:
+        row = _cells(line, width)
+        if len(row) != width or not row[gene_at]:
+            if not line.strip():
+                continue
+            if len(row) != width:
+                raise source.error(number, f"{len(row)} cells, where the header has {width}.")
+        if quoted:
+            row = [cell.removeprefix(b'"').removesuffix(b'"').replace(b'""', b'"') for cell in row]
+        row.append(b"")
+        if not gene or row[gene_at] != first_row[gene_at] or row[block_at] != first_row[block_at]:
+            if gene:
+                yield finished(gene, first_number, first_row)
+            gene = Gene(unescape_text(row[gene_at].decode()), [], [])
+            first_number, first_row = number, row
+        if row[status_at] not in _NO_FAULT:
+            if row[status_at] not in _STATUSES:
+                raise source.error(number, f"'{shown(row[status_at])}' is not a status.")
+            gene.faults = gene.faults or {}
+            message = unescape_text(row[notes_at].decode())
+            gene.faults[len(gene.names)] = Fault(_STATUSES[row[status_at]], message)
+        letters = row[sequence_at]
+        if 39 in letters or 92 in letters:  # an apostrophe or a backslash
+            letters = unescape_text(letters.decode()).encode(errors="replace")
+        gene.names.append(unescape_text(row[name_at].decode()))
+        gene.sequences.append(letters_of_line(letters))
+        if len(letters) > LETTERS_IN_SEQUENCE or len(gene.names) > 2:
+            check_length(source, gene.names[-1], len(gene.sequences[-1]))
+            check_count(source, len(gene.names))
+    if not gene:
+        raise InputError(f"{source.label} has a header but no sequences.")
+    yield finished(gene, first_number, first_row)
+
+
+def encode_gene(gene: Gene, block: int, columns: Sequence[Column]) -> bytes:
+    """Return a gene's rows, one for each sequence, with the given columns of ``ALIGNMENTS``."""
+    cells = {
+        "gene": escape_text(gene.name).encode(),
+        "block": b"%d" % block,
+        "pairs": _encode_plan(gene.pairs) if gene.pairs else _MISSING,
+        "kappa": _encode_kappa(gene.kappa) if gene.kappa else _MISSING,
+    }
+    rows = []
+    for index, name in enumerate(gene.names):
+        fault = gene.faults.get(index) if gene.faults else None
+        cells["name"] = escape_text(name).encode()
+        cells["sequence"] = _encode_letters(gene.sequences[index])
+        cells["status"] = fault.status.word.encode() if fault else b"ok"
+        cells["notes"] = escape_text(fault.message).encode() if fault else _MISSING
+        rows.append(b"\t".join([cells[column.name] for column in columns]))
+        cells["pairs"] = cells["kappa"] = _MISSING
+    return b"\n".join([*rows, b""])
+
+
+def _column_names(header: bytes) -> list[str]:
+    cells = header.decode(errors="replace").rstrip().split("\t")
+    return [cell.strip(' "').lower() for cell in cells]
+
+
+def _cells(line: bytes, width: int) -> list[bytes]:
+    cells = line.split(b"\t")
+    while len(cells) > width and not cells[-1].strip():
+        cells.pop()
+    cells[-1] = cells[-1].removesuffix(b"\n")
+    return cells
+
+
+def _encode_letters(letters: bytes) -> bytes:
+    if letters.isalpha():
+        return letters
+    if letters.replace(b"-", b"").isalpha():
+        return b"'" + letters if letters.startswith(b"-") else letters
+    return escape_text(letters.decode(errors="replace")).encode()
+
+
+def _encode_plan(plan: PairPlan) -> bytes:
+    text = "all"
+    if plan.listed is not None:
+        text = ",".join(f"{i + 1}-{j + 1}" for i, j in plan.listed.tolist()) or "none"
+    return (text if plan.is_whole else f"{text}@{plan.start}:{plan.stop}").encode()
+
+
+def _decode_plan(cell: bytes, sequences: int) -> PairPlan:
+    if not (match := _PLAN.fullmatch(cell.strip())):
+        raise ValueError(cell)
+    plan = PairPlan.every_pair(sequences)
+    if match[1] != b"all":
+        pairs = [] if match[1] == b"none" else [pair.split(b"-") for pair in match[1].split(b",")]
+        numbers = [int(number) - 1 for first, second in pairs for number in (first, second)]
+        if not all(0 <= number < sequences for number in numbers):
+            raise ValueError(cell)
+        plan = PairPlan.of(sequences, np.array(numbers, np.intp).reshape(-1, 2))
+    if match[2] is None:
+        return plan
+    start, stop = int(match[2]), int(match[3])
+    if not start <= stop <= plan.size:
+        raise ValueError(cell)
+    return plan.part(start, stop)
+
+
+def _encode_kappa(kappa: dict[str, float]) -> bytes:
+    return ",".join(f"{method}={float(value)!r}" for method, value in kappa.items()).encode()
+
+
+def _decode_kappa(cell: bytes) -> dict[str, float]:
+    entries = (entry.split("=") for entry in cell.decode().split(","))
+    kappa = {method: float(value) for method, value in entries}
+    if any(value < 0 or math.isinf(value) for value in kappa.values()):
+        raise ValueError(cell)
+    return kappa
