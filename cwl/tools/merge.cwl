@@ -1,0 +1,47 @@
+#!/usr/bin/env cwl-runner
+cwlVersion: v1.2
+class: CommandLineTool
+label: dnds-tool merge
+doc: Join the tables of all shards into those of an unsharded run.
+
+hints:
+  $import: hints.yml
+
+baseCommand: [dnds-tool, merge]
+arguments: [--api-version, "1", --output, results.tsv]
+
+inputs:
+  shard_results:
+    type: File[]
+    doc: The results of every shard, in any order.
+    secondaryFiles: [^.yaml]
+    inputBinding: {position: 1}
+  shard_side_tables:
+    type:
+      type: array
+      items: {type: array, items: File}
+    default: []
+    doc: The side tables of every shard, as scattering variance gives them.
+    secondaryFiles: [^.yaml]
+    inputBinding: {position: 2}
+  fdr:
+    type: boolean?
+    doc: Add a Benjamini-Hochberg q_value.
+    inputBinding: {prefix: --fdr}
+
+outputs:
+  results:
+    type: File
+    doc: One row for each pair and method.
+    format: edam:format_3475
+    secondaryFiles: [^.yaml]
+    outputBinding: {glob: results.tsv}
+  side_tables:
+    type: File[]
+    doc: Nucleotide distances, means, covariances and windows, where the options ask for them.
+    format: edam:format_3475
+    secondaryFiles: [^.yaml]
+    outputBinding: {glob: [nucleotide.tsv, means.tsv, covariance.tsv, windows.tsv]}
+
+$namespaces:
+  edam: http://edamontology.org/
