@@ -1,0 +1,187 @@
+"""Yang & Nielsen (2000): counting that allows for kappa and for unequal codon frequencies.
+
+Where the paper is silent the choices are those of PAML's yn00, except that a saturated distance
+stays missing and the iteration runs until nothing moves.
+"""
+
+import math
+from collections import Counter
+from functools import partial
+
+import numpy as np
+from scipy.linalg import expm
+
+from tests.reference.corrections import (
+    Saturated,
+    f84,
+    f84_kappa,
+    jukes_cantor,
+    kimura,
+    kimura_kappa,
+    with_error,
+)
+from tests.reference.genetics import (
+    BASES,
+    CODONS,
+    changes,
+    degeneracy,
+    is_fourfold_pair,
+    is_transition,
+    sense_codons,
+)
+from tests.reference.ina import codon_usage, differences
+from tests.reference.nei_gojobori import ng86
+
+INDEX = {codon: index for index, codon in enumerate(CODONS)}
+
+
+def normalised(weights):
+    total = sum(weights.values())
+    return Counter({key: weight / total for key, weight in weights.items() if weight})
+
+
+def codon_frequencies(by_position, code):
+    """F3x4: products of the base frequencies at the three positions, without the stops."""
+    first, second, third = by_position
+    return normalised({c: first[c[0]] * second[c[1]] * third[c[2]] for c in sense_codons(code)})
+
+
+def observed_frequencies(pairs, code):
+    by_position = [Counter(), Counter(), Counter()]
+    for codon, count in codon_usage(pairs).items():
+        for position in range(3):
+            by_position[position][codon[position]] += count
+    return codon_frequencies(by_position, code)
+
+
+def transition_probabilities(pi, code, t, kappa, omega):
+    """Equations 1 to 4."""
+    Q = np.zeros((64, 64))
+    rate = 0
+    for codon in sense_codons(code):
+        for step in changes(codon, code):
+            q = pi[step.after] * (kappa if step.transition else 1)
+            q *= 1 if step.synonymous else omega
+            Q[INDEX[codon], INDEX[step.after]] = q
+            Q[INDEX[codon], INDEX[codon]] -= q
+            rate += pi[codon] * q
+    return expm(Q / rate * t)
+
+
+def class_kappa(base_pairs):
+    """Kappa at one class of sites, by F84 or else K80. None if the class gives none."""
+    n = sum(base_pairs.values())
+    P = Q = 0
+    frequencies = Counter()
+    for (x, y), count in base_pairs.items():
+        frequencies[x] += count / n / 2
+        frequencies[y] += count / n / 2
+        if is_transition(x, y):
+            P += count / n
+        elif x != y:
+            Q += count / n
+    if Q == 0:
+        return None
+    for formula in (partial(f84_kappa, frequencies=frequencies), kimura_kappa):
+        try:
+            kappa = formula(P, Q)
+        except Saturated:
+            continue
+        return min(kappa, 999) if kappa > 0 else None
+    return None
+
+
+def pair_kappa(pairs, code):
+    """Step 1: selection is blind to the kind of change at nondegenerate and fourfold sites."""
+    nondegenerate, fourfold = Counter(), Counter()
+    for (first, second), count in pairs.items():
+        for position in range(3):
+            if degeneracy(first, position, code) == degeneracy(second, position, code) == 0:
+                nondegenerate[first[position], second[position]] += count
+        if is_fourfold_pair(first, second, code):
+            fourfold[first[2], second[2]] += count
+    total = weight = 0
+    for sites in (nondegenerate, fourfold):
+        if kappa := class_kappa(sites):
+            total += kappa * sum(sites.values())
+            weight += sum(sites.values())
+    return total / weight if weight else 4.6
+
+
+def count_sites(pairs, code, pi, kappa):
+    """Step 2: the sites of each kind and the base frequencies there, over both sequences."""
+    sites = Counter()
+    frequencies = {"S": Counter(), "N": Counter()}
+    for sequence in (0, 1):
+        mutations = {"S": Counter(), "N": Counter()}
+        for pair, count in pairs.items():
+            for step in changes(pair[sequence], code):
+                rate = pi[step.after] * (kappa if step.transition else 1)
+                kind = "S" if step.synonymous else "N"
+                mutations[kind][step.before[step.position]] += count * rate
+        shares = normalised({kind: sum(mutations[kind].values()) for kind in "SN"})
+        for kind in "SN":
+            sites[kind] += 3 * sum(pairs.values()) * shares[kind] / 2
+            for base in BASES:
+                frequencies[kind][base] += normalised(mutations[kind])[base] / 2
+    return sites, frequencies
+
+
+def corrected(P, Q, frequencies, n):
+    """A distance and its error by the first of F84, K80 and Jukes-Cantor that applies."""
+    formulas = [partial(f84, frequencies=frequencies), kimura] if Q > 0 else []
+    for formula in [*formulas, lambda P, Q: jukes_cantor(P + Q)]:
+        distance, error = with_error(formula, [P, Q], n)
+        if distance is not None:
+            return distance, error
+    return None, None
+
+
+def one_round(pairs, code, sites, frequencies, weight_of_step=lambda step: 1):
+    """Steps 4 and 5."""
+    found = differences(pairs, code, weight_of_step)
+    row = {}
+    for kind in "SN":
+        n, transitions, transversions = sites[kind], found[kind, "ts"], found[kind, "tv"]
+        row |= {kind: n, f"{kind}d": transitions + transversions}
+        row[f"p{kind}"] = row[f"{kind}d"] / n
+        row[f"d{kind}"], row[f"d{kind}_se"] = corrected(
+            transitions / n, transversions / n, frequencies[kind], n
+        )
+    return row
+
+
+def yn00_equal(pairs, code, kappa=None):
+    """With pathways weighted equally, one round is the whole method."""
+    kappa = kappa or pair_kappa(pairs, code)
+    sites, frequencies = count_sites(pairs, code, observed_frequencies(pairs, code), kappa)
+    return one_round(pairs, code, sites, frequencies) | {"kappa": kappa}
+
+
+def yn00(pairs, code, kappa=None):
+    """A pathway weighs its probability under the current t and omega, which it then moves.
+
+    Returns None if a round is saturated or the rounds do not settle: the paper stops short there.
+    """
+    kappa = kappa or pair_kappa(pairs, code)
+    pi = observed_frequencies(pairs, code)
+    sites, frequencies = count_sites(pairs, code, pi, kappa)
+    row = ng86(pairs, code)  # step 3
+    for _ in range(200):
+        if row["dS"] is None or row["dN"] is None:
+            return None
+        t = (row["S"] * row["dS"] + row["N"] * row["dN"]) / sum(pairs.values())
+        omega = max(row["dN"] / row["dS"], 1e-5) if row["dS"] else 99
+        P = transition_probabilities(pi, code, t, kappa, omega)
+
+        def probability(step, P=P):
+            return P[INDEX[step.before], INDEX[step.after]]
+
+        previous, row = row, one_round(pairs, code, sites, frequencies, probability)
+        if all(math.isclose(row[x], previous[x], rel_tol=1e-11) for x in ("S", "Sd", "Nd")):
+            return row | {"kappa": kappa}
+    return None
+
+
+def common_kappa(all_pairs, code):
+    return sum(pair_kappa(pairs, code) for pairs in all_pairs) / len(all_pairs)
