@@ -144,7 +144,7 @@ class _Replay(io.RawIOBase):
 
 def expand_inputs(paths: Iterable[Path | str]) -> list[Source]:
     """Return a source for each path; a folder stands for its files, in the order of their names."""
-    sources = []
+    sources: list[Source] = []
     for path in paths:
         if str(path) != "-" and os.path.isdir(path):  # noqa: PTH112 (never raises)
             sources += map(Source, _files_in(Path(path)))

@@ -38,7 +38,7 @@ for _name, _pattern in (
     ("int", r"[-+]?[0-9]+(_[0-9]+)*$"),
     ("float", r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|\.(inf|Inf|INF))$"),
 ):
-    _Loader.add_implicit_resolver(_TAG + _name, re.compile(_pattern), list("+-.0123456789"))  # type: ignore[no-untyped-call]
+    _Loader.add_implicit_resolver(_TAG + _name, re.compile(_pattern), list("+-.0123456789"))
 _Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
 
 
@@ -61,7 +61,7 @@ def load_documents(path: Path) -> list[dict[str, Any]]:
         raise InputError(f"{source.label} is not valid YAML: {cause}.") from None
     if not all(isinstance(document, dict) for document in documents):
         raise InputError(
-            f"{source.label} must hold lines of the form 'key: value', with a space after the colon."
+            f"{source.label} must hold lines like 'key: value', with a space after the colon."
         )
     return [{str(key): value for key, value in document.items()} for document in documents]
 

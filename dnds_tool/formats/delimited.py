@@ -1,0 +1,80 @@
+"""Small hand-made tables, whose separator is whatever the user's program wrote."""
+
+import csv
+import re
+from collections.abc import Container
+from typing import NamedTuple
+
+from dnds_tool.core.errors import InputError
+from dnds_tool.formats.cells import unescape_text
+from dnds_tool.formats.text import Source
+
+LINES = 10_000_000
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_SAMPLE = 200
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+    """Without quotes or outer spaces. Empty ones stay, except at the end."""
+
+
+def text_lines(source: Source) -> list[tuple[int, str]]:
+    """Return the lines that are not blank, with their numbers."""
+    lines = []
+    for number, line in enumerate(source.lines(), 1):
+        if number > LINES:
+            raise InputError(f"{source.label} is over the limit of {LINES:,} lines for a list.")
+        if text := line.decode().replace("\xa0", " ").replace("\u200b", "").rstrip():
+            lines.append((number, text))
+    if not lines:
+        raise InputError(f"{source.label} is empty.")
+    return lines
+
+
+def split_rows(lines: list[tuple[int, str]], known: Container[str] = ()) -> list[Row]:
+    """Split lines at the separator that shows the most known names, or else fits most lines."""
+    lines = [(number, text) for number, text in lines if not re.fullmatch(r'"?sep=.?"?', text)]
+    sample = [text for _, text in lines[:: len(lines) // _SAMPLE + 1]]
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [split_cells(text, separator) for text in sample]
+        found = sum(cell in known for cells in rows for cell in cells)
+        is_usual = separator != "|"  # which is more often part of a name
+        return found, is_usual * (2 * sum(len(cells) > 1 for cells in rows) >= len(rows))
+
+    separator = max(_SEPARATORS, key=merit)
+    rows = []
+    for number, text in lines:
+        cells = split_cells(text, separator)
+        if len(cells) == 1 and cells[0] not in known:  # a line typed with another separator
+            words = re.split(r"[\s,;]+", cells[0])
+            cells = words if any(word in known for word in words) else cells
+        if cells:
+            rows.append(Row(number, cells))
+    return rows
+
+
+def split_cells(text: str, separator: str) -> list[str]:
+    if separator == " ":
+        text = text.replace("\t", " ").strip()
+    if '"' in text and len(text) < csv.field_size_limit():
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = text.split() if separator == " " else text.split(separator)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def name_in(cell: str, known: Container[str]) -> str:
+    """Return the name that a cell stands for: as typed, or else less its quoting."""
+    if cell in known:
+        return cell
+    if len(cell) > 2 and cell[0] + cell[-1] in ("''", "\u2018\u2019", "\u201c\u201d"):
+        return cell[1:-1]
+    if cell.startswith((">", "'")) and cell[1:] in known:
+        return cell[1:]
+    return unescape_text(cell)
