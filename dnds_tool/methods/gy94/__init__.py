@@ -1,0 +1,1 @@
+"""Maximum likelihood under the codon model of Goldman & Yang (1994)."""
