@@ -18,6 +18,7 @@ class Row(NamedTuple):
     number: int
     cells: list[str]
     """Without quotes or outer spaces. Empty ones stay, except at the end."""
+    separator: str
 
 
 def text_lines(source: Source) -> list[tuple[int, str]]:
@@ -40,7 +41,10 @@ def split_rows(lines: list[tuple[int, str]], known: Container[str] = ()) -> list
 
     def merit(separator: str) -> tuple[int, int]:
         rows = [split_cells(text, separator) for text in sample]
-        found = sum(cell in known for cells in rows for cell in cells)
+        found = sum(name_in(cell, known) in known for cells in rows for cell in cells)
+        if separator == "\t":  # a cell may list several names, as orthology programs write them
+            lists = [cell for cells in rows if len(cells) > 1 for cell in cells if "," in cell]
+            found += sum(name.strip() in known for cell in lists for name in cell.split(","))
         is_usual = separator != "|"  # which is more often part of a name
         return found, is_usual * (2 * sum(len(cells) > 1 for cells in rows) >= len(rows))
 
@@ -52,7 +56,7 @@ def split_rows(lines: list[tuple[int, str]], known: Container[str] = ()) -> list
             words = re.split(r"[\s,;]+", cells[0])
             cells = words if any(word in known for word in words) else cells
         if cells:
-            rows.append(Row(number, cells))
+            rows.append(Row(number, cells, separator))
     return rows
 
 

@@ -23,11 +23,15 @@ def read_groups(source: Source, known: Container[str] = ()) -> dict[str, str]:
     rows = split_rows(text_lines(source), known)
     name_at, group_at, rows = _body(rows, known)
     groups: dict[str, str] = {}
-    for number, cells in rows:
+    for number, cells, separator in rows:
         if cells[0].startswith("#") and cells[0] not in known:
             continue
         if len(cells) <= max(name_at, group_at) or not (cells[name_at] and cells[group_at]):
             raise source.error(number, "each line needs a sequence's name and then its group.")
+        if separator == " " and len(cells) > 2 and group_at == 1:
+            raise source.error(
+                number, "spaces do not show where the group ends. Put a tab after the name."
+            )
         name, group = name_in(cells[name_at], known), name_in(cells[group_at], ())
         if groups.setdefault(name, group) != group:
             raise source.error(
@@ -45,7 +49,7 @@ def read_groups(source: Source, known: Container[str] = ()) -> dict[str, str]:
 
 def _body(rows: list[Row], known: Container[str]) -> tuple[int, int, list[Row]]:
     """Return the columns of names and of groups, and the rows below any title and header."""
-    for index, (_, cells) in enumerate(rows[:_HEAD_ROWS]):
+    for index, (_, cells, _) in enumerate(rows[:_HEAD_ROWS]):
         if any(cell in known for cell in cells[:1]):
             return 0, 1, rows[index:]
         names = [i for i, cell in enumerate(cells) if cell and _NAME_HEADING.fullmatch(cell)]

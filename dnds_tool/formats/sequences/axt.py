@@ -9,7 +9,6 @@ from dnds_tool.formats.sequences.records import (
     NUCLEOTIDES,
     check_length,
     is_nucleotides,
-    letters_of,
     letters_of_line,
     name_of,
     shown,
@@ -68,7 +67,7 @@ def _is_sequence(line: bytes) -> bool:
 
 def _has_name(line: bytes) -> bool:
     first, *rest = line.split(maxsplit=1)
-    return bool(rest) and bool(letters_of(first).translate(None, NUCLEOTIDES))
+    return bool(rest) and not (first.isdigit() or is_nucleotides(first))
 
 
 def _is_name(line: bytes, pieces: list[bytes], after_blank: bool) -> bool:

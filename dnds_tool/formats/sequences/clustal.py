@@ -14,7 +14,7 @@ from dnds_tool.formats.sequences.records import (
 )
 from dnds_tool.formats.text import Source
 
-HEADER = re.compile(rb"(?i)CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|PRANK|Kalign|Biopython)\b.*align")
+HEADER = re.compile(rb"(?i)CLUSTAL[WXO2]*(\s|$)|(MUSCLE|\w*PROB\w+|PRANK|Kalign|Biopython) .*align")
 _NEXT_HEADER = re.compile(rb"CLUSTAL.* (multiple sequence alignment|format alignment by)")
 
 

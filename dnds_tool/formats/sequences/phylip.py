@@ -109,7 +109,8 @@ class _Reader:
             except Misfit as misfit:
                 misfits.append((_plausibility(misfit.records), str(misfit)))
                 continue
-            fits.append((_foreign_letters(records), layout, records, lines))
+            repeats = self._count - len(set(records[0]))
+            fits.append((_foreign_letters(records) + repeats, layout, records, lines))
             if not fits[-1][0]:
                 break
         if fits:

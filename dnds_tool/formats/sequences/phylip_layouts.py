@@ -101,6 +101,8 @@ def _checked(records: Records, count: int, length: int) -> Records:
     for name, sequence in zip(names, sequences, strict=True):
         if len(sequence) != length:
             raise Misfit(f"'{shown(name)}' comes to {len(sequence)} letters", records)
+    if not all(names):
+        raise Misfit("a sequence has no name", records)
     if len(names) != count:
         raise Misfit(f"there are only {len(names)} sequences", records)
     return records

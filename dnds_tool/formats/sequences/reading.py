@@ -66,7 +66,7 @@ def _reader_for(source: Source) -> Reader:
         return nexus.read
     if re.match(rb"(?i)#mega\b", lines[0]):
         return mega.read
-    if clustal.HEADER.match(lines[0]) and not axt.starts(lines):
+    if clustal.HEADER.match(lines[0]):
         return clustal.read
     if table.is_header(lines[0]):
         return table.read
