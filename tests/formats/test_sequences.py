@@ -1,7 +1,6 @@
 """The sequence readers give back what plain writers wrote, or say what is wrong."""
 
 import io
-import random
 
 import numpy as np
 import pytest
@@ -19,14 +18,9 @@ from dnds_tool.formats.sequences.table import encode_gene
 from dnds_tool.formats.table_writer import encode_header
 from dnds_tool.formats.text import Source
 from tests.formats import writers as w
-from tests.formats.writers import genes_of, records_of, source_of
+from tests.formats.writers import genes_of, records_of, sample, source_of
 
 each_writer = pytest.mark.parametrize("write", w.WRITERS)
-
-
-def sample(names=("human", "chimp_2", "Mus|1.1"), length=150, letters="ACGT", seed=1):
-    draw = random.Random(seed)
-    return {name: "".join(draw.choices(letters, k=length)) for name in names}
 
 
 @each_writer

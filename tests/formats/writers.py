@@ -1,7 +1,14 @@
 """Plain writers of each sequence format, for the readers' tests. Records are {name: letters}."""
 
+import random
+
 from dnds_tool.formats.sequences import read_genes
 from dnds_tool.formats.text import Source
+
+
+def sample(names=("human", "chimp_2", "Mus|1.1"), length=150, letters="ACGT", seed=1):
+    draw = random.Random(seed)
+    return {name: "".join(draw.choices(letters, k=length)) for name in names}
 
 
 def chunks(text, width):

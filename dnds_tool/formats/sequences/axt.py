@@ -9,6 +9,7 @@ from dnds_tool.formats.sequences.records import (
     NUCLEOTIDES,
     check_length,
     is_nucleotides,
+    letters_of,
     letters_of_line,
     name_of,
     shown,
@@ -24,7 +25,14 @@ def starts(lines: list[bytes]) -> bool:
     rest = [line for line in lines[1:] if not line.startswith(b"#")]
     if lines[0].startswith(b"#") and len(rest) > 1 and not _is_sequence(rest[0]):
         rest = rest[1:]
-    return bool(rest) and _is_sequence(rest[0]) and not _has_name(rest[0])
+    if not rest or _has_name(rest[0]):
+        return False
+    is_mostly_numbers = 2 * len(letters_of(rest[0])) < len(b"".join(rest[0].split()))
+    return _is_sequence(rest[0]) and not is_mostly_numbers and any(map(_has_bases, rest))
+
+
+def _has_bases(line: bytes) -> bool:
+    return _is_sequence(line) and bool(line.strip(b"-.?~"))
 
 
 def read(source: Source) -> Iterator[Gene]:

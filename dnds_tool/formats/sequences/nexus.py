@@ -101,8 +101,9 @@ def _gene(source: Source, line: int, matrix: bytes, declared: _Declarations) -> 
         records = _wrapped(rows, declared.length)
     check_names(source, [name for name, _ in records[: declared.sequences]])
     pieces: dict[str, list[bytes]] = {}
+    spellings: dict[str, str] = {}  # in NEXUS, a_b and 'a b' are one name
     for name, letters in records:
-        pieces.setdefault(name, []).append(letters)
+        pieces.setdefault(spellings.setdefault(name.replace("_", " "), name), []).append(letters)
     gene = join_pieces(source, pieces)
     _check_dimensions(source, line, gene, declared)
     gene.sequences = declared_symbols(

@@ -11,6 +11,7 @@ from dnds_tool.formats.sequences.phylip_layouts import (
     HEADER,
     INTERLEAVED,
     SEQUENTIAL,
+    STRICT_NAME,
     Layout,
     Misfit,
     Records,
@@ -109,9 +110,8 @@ class _Reader:
             except Misfit as misfit:
                 misfits.append((_plausibility(misfit.records), str(misfit)))
                 continue
-            repeats = self._count - len(set(records[0]))
-            fits.append((_foreign_letters(records) + repeats, layout, records, lines))
-            if not fits[-1][0]:
+            fits.append(((_odd_names(records), _foreign_letters(records)), layout, records, lines))
+            if not any(fits[-1][0]):
                 break
         if fits:
             _, self._layout, records, self._lines = min(fits, key=lambda fit: fit[0])
@@ -192,6 +192,12 @@ class _Reader:
             )
         check_length(self._source, f"the patterns under line {self._number}", 3 * sum(counts))
         return [np.frombuffer(each, "S3").repeat(counts).tobytes() for each in sequences]
+
+
+def _odd_names(records: Records) -> int:
+    """Count names that are repeated, or indented as only a line of letters would be."""
+    names = records[0]
+    return len(names) - len(set(names)) + sum(name[:STRICT_NAME].isspace() for name in names)
 
 
 def _foreign_letters(records: Records) -> int:

@@ -19,11 +19,11 @@ from dnds_tool.formats.sequences.records import (
 
 HEADER = re.compile(rb"\s*([0-9]{1,18})\s+([0-9]{1,18})((?:\s*[GCISPgcisp])*)\s*(?:[*/#\[].*)?$")
 Records = tuple[list[bytes], list[bytes]]
-"""Names, and their sequences."""
+"""Names, with any indent, and their sequences."""
 Layout = Callable[[Iterator[Line], int, int], Records]
 _Splitter = Callable[[bytes], tuple[bytes, bytes]]
 
-_STRICT_NAME = 10
+STRICT_NAME = 10
 _LONGEST_NAME = 1000
 
 
@@ -37,24 +37,25 @@ class Misfit(Exception):
 
 def _paml_name(line: bytes) -> tuple[bytes, bytes]:
     """A name may hold single spaces: it ends at two, at a tab, or with its line."""
-    line = line.lstrip()
-    start = line[:_LONGEST_NAME]
-    end = start.replace(b"\t", b"  ").find(b"  ")
+    indent = len(line) - len(line.lstrip())
+    end = line[:_LONGEST_NAME].replace(b"\t", b" ").find(b"  ", indent)
+    if (tab := line.find(b"\t", indent, _LONGEST_NAME if end < 0 else end)) >= 0:
+        end = tab
     return (line, b"") if end < 0 else (line[:end], line[end:].lstrip())
 
 
 def _strict_name(line: bytes) -> tuple[bytes, bytes]:
     """A name fills ten columns."""
-    end = len(line[: 4 * _STRICT_NAME].decode(errors="ignore")[:_STRICT_NAME].encode())
+    end = len(line[: 4 * STRICT_NAME].decode(errors="ignore")[:STRICT_NAME].encode())
     if line[end : end + 1].isdigit():  # a longer name, whose end would pass for a position number
         return _relaxed_name(line)
-    return line[:end].strip(), line[end:].lstrip()
+    return line[:end].rstrip(), line[end:].lstrip()
 
 
 def _relaxed_name(line: bytes) -> tuple[bytes, bytes]:
     """A name is one word."""
     name, *rest = line.split(maxsplit=1)
-    return name, b"".join(rest)
+    return line[: line.index(name) + len(name)], b"".join(rest)
 
 
 def _sequential(split: _Splitter, lines: Iterator[Line], count: int, length: int) -> Records:
@@ -87,8 +88,8 @@ def _interleaved(split: _Splitter, lines: Iterator[Line], count: int, length: in
     sequences = [bytearray(letters_of_line(rest)) for _, rest in first_block]
     index = 0
     while len(names) == count and len(sequences[index]) < length and (more := next(lines, None)):
-        line = more[1].lstrip()
-        if line.startswith(names[index]) and (labelled := split(more[1]))[0] == names[index]:
+        line = more[1]
+        if line.startswith(names[index]) and (labelled := split(line))[0] == names[index]:
             line = labelled[1]
         if letters := letters_of_line(line):  # otherwise a ruler
             sequences[index] += letters
@@ -118,11 +119,13 @@ def uneven(lines: Iterator[Line], count: int, length: int) -> tuple[Records, int
     used = 0
     for _, line in lines:
         name, rest = _relaxed_name(line)
-        if names and is_nucleotides(line) and not name.translate(None, NUCLEOTIDES):
+        if names and is_nucleotides(line) and not name.strip().translate(None, NUCLEOTIDES):
             sequences[-1] += letters_of_line(line)
         elif len(names) == count or HEADER.match(line):
             break
         else:
+            if not is_nucleotides(rest[:12]):
+                name, rest = _paml_name(line)
             names.append(name)
             sequences.append(bytearray(letters_of_line(rest)))
         used += 1

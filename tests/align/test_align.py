@@ -1,0 +1,150 @@
+"""Pairwise codon alignment, and threading through a protein alignment."""
+
+import random
+from itertools import product
+
+import pytest
+from Bio.Align import substitution_matrices
+from Bio.Seq import translate
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dnds_tool.align import align_pair, is_too_long, pairwise, thread_gene, without_gaps
+from dnds_tool.core.gene import Gene
+from dnds_tool.core.genetic_code import all_codes, genetic_code
+from dnds_tool.core.status import Status
+from dnds_tool.formats.sequences import read_genes
+from dnds_tool.formats.text import Source
+from tests.align.indels import CODONS, evolve, true_alignment
+from tests.formats.writers import chunks
+
+STANDARD = genetic_code(1)
+BLOSUM62 = substitution_matrices.load("BLOSUM62")
+messy_cds = st.lists(
+    st.sampled_from(["AAA", "AAG", "aaa", "UGG", "TGG", "TAA", "TGA", "NNN", "AR!", "---", "CCC"])
+).map(lambda codons: "".join(codons).encode())
+
+
+def bare(sequence):
+    return sequence.replace("-", "").encode()
+
+
+def aligned(first, second):
+    return tuple(map(bytes.decode, align_pair(bare(first), bare(second), STANDARD)))
+
+
+def gap_cost(size, at_end):
+    return 5 + 0.5 * (size - 1) if at_end else 11 + (size - 1)
+
+
+def best_score(x, y):
+    """The best global score, trying every gap length at every cell."""
+    best = {(0, 0): 0}
+    for i, j in list(product(range(len(x) + 1), range(len(y) + 1)))[1:]:
+        best[i, j] = max(
+            [best[i - 1, j - 1] + BLOSUM62[x[i - 1]][y[j - 1]] for _ in range(i > 0 < j)]
+            + [best[k, j] - gap_cost(i - k, j in (0, len(y))) for k in range(i)]
+            + [best[i, k] - gap_cost(j - k, i in (0, len(x))) for k in range(j)]
+        )
+    return best[len(x), len(y)]
+
+
+def score_of(x, y):
+    score = sum(BLOSUM62[a][b] for a, b in zip(x, y, strict=True) if "-" not in a + b)
+    for protein in (x, y):
+        runs = "".join("-" if letter == "-" else " " for letter in protein).split(" ")
+        score -= sum(
+            gap_cost(len(run), i in (0, len(runs) - 1)) for i, run in enumerate(runs) if run
+        )
+    return score
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_protein_alignment_is_the_best(seed):
+    pair = true_alignment(seed, length=30, mutations=1, omega=0.5, indels=2)
+    proteins = [translate(each, gap="-") for each in aligned(*pair)]
+    assert score_of(*proteins) == best_score(*(each.replace("-", "") for each in proteins))
+
+
+@given(messy_cds, messy_cds, st.sampled_from(all_codes()))
+def test_codons_are_kept_and_order_does_not_matter(first, second, code):
+    x, y = align_pair(first, second, code)
+    assert len(x) == len(y)
+    for before, after in ((first, x), (second, y)):
+        assert [c for c in chunks(after, 3) if c != b"---"] == chunks(before.replace(b"-", b""), 3)
+    assert align_pair(second, first, code) == (y, x)
+
+
+def test_bases_decide_between_equal_protein_alignments():
+    start, end = "ATGTGGTGTCAT" * 2, "TGGTATTGTCAT" * 2
+    assert aligned(start + "CTATTG" + end, start + "TTG" + end)[1] == start + "---TTG" + end
+    assert aligned(start + "CTATTG" + end, start + "CTA" + end)[1] == start + "CTA---" + end
+
+
+@pytest.mark.parametrize(
+    ("gapped", "expected"),
+    [
+        (b"ATG---AAA", b"ATGAAA"),
+        (b"AT---GAAA", b"ATGAAA"),
+        (b"A-TGAAA", b"ATGAAA"),
+        (b"--GAAA...CCC", b"NNGAAACCC"),
+        (b"A--CCTAACCCCGG-", b"ANNCCTAACCCCGGN"),
+    ],
+)
+def test_earlier_gaps_go_without_breaking_the_frame(gapped, expected):
+    assert without_gaps(gapped, STANDARD) == expected
+
+
+def test_a_long_pair_with_repeats_aligns_in_pieces_as_it_does_whole(monkeypatch):
+    draw = random.Random(1)
+    domain = draw.choices(CODONS, k=100)
+    ancestor = [codon for _ in range(52) for codon in evolve(domain, 0.4, 0.5, draw)]
+    first, second = (evolve(ancestor, 0.1, 0.2, draw) for _ in range(2))
+    del first[1490:1520], second[4000:4100]
+    in_pieces = aligned("".join(first), "".join(second))
+    monkeypatch.setattr(pairwise, "WHOLE_CELLS", 10**9)
+    assert in_pieces == aligned("".join(first), "".join(second))
+
+
+def test_titin_is_within_the_limit():
+    assert not is_too_long(b"AAA" * 36_000, b"AAA" * 36_000)
+    assert is_too_long(b"AAA" * 50_001, b"AAA" * 50_000)
+
+
+def threaded(cds, protein, code=1):
+    gene = thread_gene(Gene("g", ["a"], [cds]), {"a": protein}, genetic_code(code))
+    return gene.faults[0] if gene.faults else gene.sequences[0]
+
+
+@pytest.mark.parametrize(
+    ("cds", "protein", "expected"),
+    [
+        (b"ATGAAATAA", b"M-K-", b"ATG---AAA---"),
+        (b"ATGAAATAA", b"mk*", b"ATGAAATAA"),
+        (b"AUG---AAA", b"MK*", b"AUGAAA---"),
+        (b"GTGNNNTGAGATCCC", b"MKUBX", b"GTGNNNTGAGATCCC"),
+    ],
+)
+def test_threading(cds, protein, expected):
+    assert threaded(cds, protein) == expected
+
+
+def test_threading_names_what_does_not_fit():
+    assert threaded(b"ATGTGAAAA", b"MWK", code=2) == b"ATGTGAAAA"
+    assert threaded(b"ATGTGAAAA", b"MWK") == (
+        Status.PROTEIN_MISMATCH,
+        "a does not translate to its protein: codon 2 gives * where the protein has W; check --code",
+    )
+    assert "2 codons for 3 amino acids" in threaded(b"ATGAAA", b"MKK").message
+    assert threaded(b"ATGAAAC", b"MK").status is Status.PARTIAL_CODON
+    assert threaded(b"ATG", None).status is Status.MISSING_SEQUENCE
+
+
+def test_drosophila_adh(shared_data):
+    (cds,) = read_genes(Source(shared_data / "drosophila.fasta"))
+    (alignment,) = read_genes(Source(shared_data / "adh.aln"))
+    proteins = dict(zip(alignment.names, alignment.sequences, strict=True))
+    gene = thread_gene(cds, proteins, STANDARD)
+    assert gene.faults is None
+    for name, sequence in zip(gene.names, gene.sequences, strict=True):
+        assert translate(sequence.decode(), gap="-") == proteins[name].decode()
