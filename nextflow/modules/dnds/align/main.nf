@@ -1,0 +1,31 @@
+include { image; plainName; quotedPaths } from '../common'
+
+process DNDS_ALIGN {
+    tag "${plainName(meta.id)}"
+    label 'process_low'
+    container "${task.ext.image ?: image()}"
+
+    input:
+    tuple val(meta), path(sequences, stageAs: 'input/*'), path(manifest, stageAs: 'input/*')
+
+    output:
+    tuple val(meta), path("${prefix}.tsv"), path("${prefix}.yaml"), emit: alignments
+    tuple val("${task.process}"), val('dnds-tool'), eval("dnds-tool --version | sed 's/.* //'"), emit: versions_dnds, topic: versions
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = plainName(task.ext.prefix ?: "${meta.id}.alignments")
+    """
+    dnds-tool align --api-version 1 \\
+        --threads ${task.cpus} \\
+        ${args} \\
+        --output ${prefix}.tsv \\
+        ${quotedPaths(sequences)}
+    """
+
+    stub:
+    prefix = plainName(task.ext.prefix ?: "${meta.id}.alignments")
+    """
+    touch ${prefix}.tsv ${prefix}.yaml
+    """
+}
