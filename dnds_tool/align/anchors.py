@@ -3,9 +3,9 @@
 from bisect import bisect_left
 from collections import Counter
 
-_WORD = 8
+_WORD = 5
 _SPACING = 1500
-_NEIGHBOURS = 10
+_NEIGHBOURS = 5
 
 
 def cut_points(first: bytes, second: bytes) -> list[tuple[int, int]]:

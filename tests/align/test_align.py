@@ -133,7 +133,8 @@ def test_threading_names_what_does_not_fit():
     assert threaded(b"ATGTGAAAA", b"MWK", code=2) == b"ATGTGAAAA"
     assert threaded(b"ATGTGAAAA", b"MWK") == (
         Status.PROTEIN_MISMATCH,
-        "a does not translate to its protein: codon 2 gives * where the protein has W; check --code",
+        "a does not translate to its protein: "
+        "codon 2 gives * where the protein has W; check --code",
     )
     assert "2 codons for 3 amino acids" in threaded(b"ATGAAA", b"MKK").message
     assert threaded(b"ATGAAAC", b"MK").status is Status.PARTIAL_CODON
