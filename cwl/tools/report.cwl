@@ -16,6 +16,10 @@ inputs:
     doc: Tables from merge, variance or evaluate.
     secondaryFiles: [^.yaml]
     inputBinding: {position: 1}
+  title:
+    type: string?
+    doc: Name of the gene set, for the page and for MultiQC.
+    inputBinding: {prefix: --title}
 
 outputs:
   html:
@@ -24,14 +28,14 @@ outputs:
     format: edam:format_2331
     outputBinding: {glob: report/report.html}
   plots:
-    type: Directory?
+    type: Directory
     doc: The plots as SVG and PNG.
     outputBinding: {glob: report/plots}
   multiqc:
-    type: File?
-    doc: A summary for MultiQC.
+    type: File[]
+    doc: Summaries for MultiQC.
     format: edam:format_3750
-    outputBinding: {glob: report/dnds_mqc.yaml}
+    outputBinding: {glob: report/*_mqc.yaml}
 
 $namespaces:
   edam: http://edamontology.org/

@@ -23,6 +23,10 @@ inputs:
     type: ["null", int, string]
     doc: Genetic code of that alignment.
     inputBinding: {prefix: --code}
+  codon_freq:
+    type: string?
+    doc: Codon frequencies to fit to that alignment; f3x4, equal, f1x4 or f61.
+    inputBinding: {prefix: --codon-freq}
   part:
     type: string?
     doc: I/N draws the I-th of N parts of the replicates.
@@ -45,6 +49,11 @@ outputs:
     format: edam:format_3475
     secondaryFiles: [^.yaml]
     outputBinding: {glob: simulated/truth.tsv}
+  fitted:
+    type: File?
+    doc: The scenario fitted to the alignment given as like.
+    format: edam:format_3750
+    outputBinding: {glob: simulated/fitted-scenario.yaml}
 
 $namespaces:
   edam: http://edamontology.org/

@@ -29,6 +29,9 @@ inputs:
   fdr:
     type: boolean?
     doc: Add a Benjamini-Hochberg q_value.
+  title:
+    type: string?
+    doc: Name of the gene set, for the report.
 
 outputs:
   results:
@@ -43,10 +46,10 @@ outputs:
     type: File
     outputSource: report/html
   plots:
-    type: Directory?
+    type: Directory
     outputSource: report/plots
   multiqc:
-    type: File?
+    type: File[]
     outputSource: report/multiqc
 
 steps:
@@ -76,4 +79,5 @@ steps:
       tables:
         source: [merge/results, merge/side_tables]
         linkMerge: merge_flattened
+      title: title
     out: [html, plots, multiqc]

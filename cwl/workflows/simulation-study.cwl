@@ -36,7 +36,7 @@ outputs:
     type: File
     outputSource: report/html
   plots:
-    type: Directory?
+    type: Directory
     outputSource: report/plots
 
 steps:

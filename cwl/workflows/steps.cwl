@@ -2,7 +2,7 @@
 cwlVersion: v1.2
 class: Workflow
 label: The steps for one shard
-doc: Take one shard or one part of a simulation through align, sites, diffs, distance and variance.
+doc: Take one file of sequences through align, sites, diffs, distance and variance.
 
 requirements:
   MultipleInputFeatureRequirement: {}
@@ -13,8 +13,8 @@ requirements:
 inputs:
   sequences:
     type: File
-    doc: A shard from split, or the alignments from simulate.
-    secondaryFiles: [^.yaml]
+    doc: A shard from split, the alignments from simulate, or any other file of sequences.
+    secondaryFiles: [^.yaml?]
   options:
     type: ../tools/options.yml#Options?
     doc: The analysis options. A shard needs none, since its manifest holds them.

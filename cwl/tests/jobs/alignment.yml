@@ -1,0 +1,3 @@
+sequences:
+  - {class: File, path: ../data/alignment.fasta}
+shard_count: 3

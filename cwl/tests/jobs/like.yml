@@ -1,0 +1,2 @@
+like: {class: File, path: ../data/alignment.fasta}
+codon_freq: f1x4

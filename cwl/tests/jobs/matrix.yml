@@ -1,0 +1,2 @@
+sequences: {class: File, path: ../data/pair.fasta}
+options: {method: [jc69]}

@@ -1,0 +1,1 @@
+alignments: {class: File, path: ../data/orthologs.tsv}

@@ -1,0 +1,2 @@
+scenario: {class: File, path: ../data/scenario.yaml}
+parts: 0

@@ -1,0 +1,3 @@
+sequences:
+  - {class: File, path: ../data/pair.fasta}
+options: {method: [yn99]}

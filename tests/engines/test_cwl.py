@@ -1,0 +1,152 @@
+"""The CWL tools and workflows on cwltool, on the host and in the image."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).resolve().parents[2]
+CWL = ROOT / "cwl"
+DATA = CWL / "tests" / "data"
+BIN = ROOT / "build" / "engines" / "cwl" / "bin"
+WORKFLOWS = sorted(CWL.glob("workflows/*.cwl"))
+
+# cwltest counts any failure as a should_fail case's success, so the reason is checked here.
+REASONS = {
+    "unknown_method": "yn99",
+    "not_sequences": "orthologs.tsv",
+    "no_manifest": "Missing required secondary file 'orthologs.yaml'",
+    "lost_shard": "missing",
+    "no_parts": "parts must be at least 1",
+}
+
+
+def call(program, *arguments, **options):
+    assert (BIN / program).is_file(), "run .ci/install-cwl first"
+    done = subprocess.run([BIN / program, *arguments], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+@dataclass(frozen=True, repr=False)
+class Runner:
+    flags: list[str]
+    env: dict[str, str]
+    in_image: bool
+
+    def run(self, workflow, job, folder):
+        """Run a workflow, and return the folder of its outputs."""
+        (folder / "job.json").write_text(json.dumps(job))
+        flags = [*self.flags, "--parallel", "--relax-path-checks", "--outdir=cwl"]
+        done = call("cwltool", *flags, CWL / workflow, "job.json", cwd=folder, env=self.env)
+        assert ("$ docker" in done.stderr) == self.in_image
+        return folder / "cwl"
+
+
+@pytest.fixture(params=["host", "image"])
+def runner(request, tmp_path):
+    if request.param == "host":
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        return Runner(["--no-container"], os.environ | {"PATH": path}, in_image=False)
+    image = request.getfixturevalue("image")
+    # cwltool is given the engine under the name "docker", since --podman does not work as root.
+    engine = shutil.which(image.engine, path=image.env["PATH"])
+    shim = tmp_path / "bin" / "docker"
+    shim.parent.mkdir()
+    shim.write_text(f'#!/bin/sh\nexec "{engine}" "$@"\n')
+    shim.chmod(0o755)
+    path = f"{shim.parent}{os.pathsep}{image.env['PATH']}"
+    return Runner(["--disable-pull"], image.env | {"PATH": path}, in_image=True)
+
+
+def file(path):
+    return {"class": "File", "location": path.as_uri()}
+
+
+def tables(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("*.tsv")}
+
+
+def test_every_document_is_valid_without_warnings_or_extensions():
+    # Validating a workflow validates the tools that it runs.
+    roots = [CWL / "workflows/dnds.cwl", CWL / "workflows/simulation-study.cwl"]
+    roots.append(CWL / "tools/export.cwl")
+    used = "".join(path.read_text() for path in WORKFLOWS)
+    for path in [*CWL.glob("tools/*.cwl"), *WORKFLOWS]:
+        assert path in roots or f"{path.name}\n" in used, f"{path.name} is not validated"
+        document = yaml.safe_load(path.read_text())
+        assert document["cwlVersion"] == "v1.2"
+        assert set(document.get("$namespaces", ())) <= {"edam"}
+    for path in roots:
+        assert call("cwltool", "--validate", "--quiet", path).stderr == ""
+
+
+def test_conformance(runner, tmp_path):
+    listed, outcome = CWL / "tests" / "conformance.yml", tmp_path / "junit.xml"
+    options = ["--test", listed, "--tool", BIN / "cwltool", "-j2", "--junit-xml", outcome]
+    call("cwltest", *options, "--junit-verbose", "--", *runner.flags, cwd=tmp_path, env=runner.env)
+
+    cases = yaml.safe_load(listed.read_text())
+    logs = [case.findtext("system-err") for case in ElementTree.parse(outcome).iter("testcase")]
+    for case, log in zip(cases, logs, strict=True):
+        if case.get("should_fail"):
+            assert REASONS[case["id"]] in " ".join(log.split()), log
+
+
+def test_the_workflow_equals_run_whatever_the_names(runner, tmp_path, cli):
+    awkward = 'it\'s a "gene", $HOME $(id) `id`; é'
+    folder = tmp_path / awkward
+    folder.mkdir()
+    first = Path(shutil.copy(DATA / "alignment.fasta", folder / f"{awkward}.fasta"))
+    second = Path(shutil.copy(DATA / "alignment.fasta", folder / "-second [2]*.fasta"))
+    groups = folder / f"{awkward} groups.tsv"
+    groups.write_text("w\tleft\nx\tleft\ny\tright\nz\tright\n")
+    options = {
+        "method": ["ng86", "yn00", "t92"],
+        "code": "Vertebrate Mitochondrial",
+        "kappa": "common",
+        "gaps": "complete",
+        "window": 30,
+        "means": True,
+        "groups": file(groups),
+    }
+    job = {
+        "sequences": [file(first), file(second)],
+        "options": options,
+        "shard_count": 2,
+        "fdr": True,
+        "title": awkward,
+    }
+    out = runner.run("workflows/dnds.cwl", job, tmp_path)
+
+    cli(
+        *("run", first, second, "-m", "ng86,yn00,t92", "--code", "2", "--kappa", "common"),
+        *("--gaps", "complete", "--window", "30", "--means", "--groups", groups, "--fdr"),
+        *("--no-report", "-o", "run"),
+    )
+    assert set(tables(out)) == {"results.tsv", "nucleotide.tsv", "means.tsv", "windows.tsv"}
+    assert tables(out) == tables(tmp_path / "run")
+    cli("validate", *out.glob("*.tsv"))
+    assert "$HOME $(id) `id`; é" in (out / "results.tsv").read_text(encoding="utf-8")
+    assert "$HOME $(id) `id`; é" in (out / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_study_equals_the_commands_in_one_part(runner, tmp_path, cli):
+    scenario = Path(shutil.copy(DATA / "scenario.yaml", tmp_path / "my 'study' $1.yaml"))
+    job = yaml.safe_load((CWL / "tests/jobs/study.yml").read_text()) | {"scenario": file(scenario)}
+    out = runner.run("workflows/simulation-study.cwl", job, tmp_path)
+
+    cli("simulate", scenario, "--seed", job["seed"], "-o", "sim")
+    methods = ",".join(job["options"]["method"])
+    cli("run", "sim/alignments.tsv", "-m", methods, "--no-report", "-o", "run")
+    cli("evaluate", "--truth", "sim", "--results", "run", "-o", "evaluation.tsv")
+    assert (out / "evaluation.tsv").read_bytes() == (tmp_path / "evaluation.tsv").read_bytes()
+    assert "</html>" in (out / "report.html").read_text(encoding="utf-8")
+    assert list((out / "plots").glob("*.svg"))
