@@ -20,6 +20,10 @@ TRUE_VALUES = (
     _amount("omega", "true dN / dS"),
     _amount("d", "expected substitutions per nucleotide site"),
 )
+BY_POSITION = (
+    *(_amount(f"d{position}", f"the same at codon position {position}") for position in "123"),
+    _amount("d4", "the same at fourfold degenerate third positions"),
+)
 PARAMETERS = (
     Column("model", "text", "the simulator", choices=MODELS),
     Column("code", "integer", "NCBI genetic code", minimum=1),
@@ -31,7 +35,7 @@ PARAMETERS = (
     Column("mutation", "text", "the name of the mutation matrix, `kappa` or `custom`"),
     Column("selection", "text", "the name of the selection scheme, or its number"),
     _amount("gc", "equilibrium G+C share of the `nucleotide` model", 1),
-    _amount("gamma", "shape of the gamma distribution of rates"),
+    _amount("gamma", "shape of the gamma distribution of rates among codons or sites"),
     Column("tree", "integer", "which of the scenario's trees, from 1", minimum=1),
 )
 
@@ -43,6 +47,7 @@ TRUTH = TableKind(
         _SCENARIO,
         Column("replicate", "integer", "the replicate's number, from 1", minimum=1),
         *TRUE_VALUES,
+        *BY_POSITION,
         *PARAMETERS,
     ),
 )
@@ -63,8 +68,10 @@ EVALUATION = TableKind(
         _amount("rmse", "root mean squared error"),
         _amount("mean_se", "mean estimated standard error"),
         _amount("rms_se", "root of the mean estimated variance"),
-        _amount("coverage", "share of the 95% intervals that hold the true value", 1),
-        _amount("rejection_rate", "on omega's row: share of the tests with p_value below 0.05", 1),
+        Column("intervals", "integer", "replicates with a 95% interval", minimum=0),
+        _amount("coverage", "share of those intervals that hold the true value", 1),
+        Column("tests", "integer", "on omega's row: replicates with a p_value", minimum=0),
+        _amount("rejection_rate", "share of those p_values that are below 0.05", 1),
         *PARAMETERS,
         *TRUE_VALUES[2:],
     ),

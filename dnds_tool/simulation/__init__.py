@@ -1,0 +1,1 @@
+"""Models of sequence evolution, their exact expectations, and sequences drawn from them."""

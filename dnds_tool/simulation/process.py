@@ -1,0 +1,98 @@
+"""A Markov process on codons or bases, and what it leads one to expect."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from dnds_tool.core.arrays import Floats
+from dnds_tool.core.codon_model import DIFFERS
+from dnds_tool.core.genetic_code import GeneticCode
+
+GAMMA_CLASSES = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """Evolution at equilibrium, over the 64 codons or the 4 bases in TCAG order."""
+
+    frequencies: Floats
+    rates: Floats
+    """Changes per unit of time. Each row sums to 0."""
+    code: GeneticCode | None = None
+    """None for a process on bases."""
+    synonymous_sites: float = np.nan
+    """Per codon, by the definition of the model's own paper."""
+    stepwise: bool = False
+    """Whether time passes in whole units, so that ``I + rates`` is one unit's transition matrix."""
+
+    @property
+    def flux(self) -> Floats:
+        """Return the expected changes from each state to each other in a unit of time."""
+        flux: Floats = self.frequencies[:, None] * (self.rates - np.diag(np.diag(self.rates)))
+        return flux
+
+    @cached_property
+    def distances(self) -> dict[str, float]:
+        """Return the expected substitutions per site in a unit of time, for each class of site.
+
+        ``dS`` and ``dN`` are Ina's eqs 5 and 6, which for Yang & Nielsen's sites are theirs too.
+        ``d1`` to ``d3`` are at the codon positions, ``d4`` at fourfold degenerate third positions,
+        and ``d`` at all sites. A class without sites gets NaN.
+        """
+        flux = self.flux
+        if self.code is None:
+            everywhere = dict.fromkeys(("d", "d1", "d2", "d3", "d4"), float(flux.sum()))
+            return {"dS": np.nan, "dN": np.nan} | everywhere
+        changes = flux[:, :, None] * DIFFERS
+        synonymous = self.code.synonymous
+        # A codon's block of four, which differ at the third position, is all one amino acid.
+        fourfold = (synonymous & ~DIFFERS[:, :, :2].any(axis=2)).sum(axis=1) == 4
+        totals_and_sites = {
+            "dS": (changes[synonymous].sum(), self.synonymous_sites),
+            "dN": (changes[~synonymous].sum(), 3 - self.synonymous_sites),
+            "d": (changes.sum(), 3),
+            **{f"d{position + 1}": (changes[:, :, position].sum(), 1) for position in range(3)},
+            "d4": (changes[fourfold, :, 2].sum(), self.frequencies[fourfold].sum()),
+        }
+        return {
+            name: float(total / sites) if sites > 0 else np.nan
+            for name, (total, sites) in totals_and_sites.items()
+        }
+
+    def transition(self, time: float) -> Floats:
+        """Return the chance of each state after ``time``, given each state before."""
+        from scipy.linalg import expm
+
+        if self.stepwise:
+            # A part of a unit is a step taken with that chance, which keeps the expectations.
+            whole, part = divmod(time, 1)
+            identity = np.eye(len(self.rates))
+            steps = np.linalg.matrix_power(identity + self.rates, int(whole))
+            matrix = steps @ (identity + part * self.rates)
+        else:
+            matrix = expm(self.rates * time)
+        # Rounding must not open a way into a stop codon, or any other state that never occurs.
+        reachable = (self.frequencies > 0) | np.eye(len(matrix), dtype=bool)
+        chances: Floats = np.maximum(matrix, 0) * reachable
+        return chances
+
+    def pair_frequencies(self, first: float, second: float, gamma: float | None = None) -> Floats:
+        """Return the expected share of each pair of states, at these times from their ancestor."""
+        classes = [
+            (self.transition(first * rate).T * self.frequencies) @ self.transition(second * rate)
+            for rate in class_rates(gamma)
+        ]
+        frequencies: Floats = np.mean(classes, axis=0)
+        return frequencies
+
+
+@cache
+def class_rates(gamma: float | None) -> tuple[float, ...]:
+    """Return the mean rates of equally likely slices of a gamma distribution with mean 1."""
+    if gamma is None:
+        return (1.0,)
+    from scipy.special import gammainc, gammaincinv
+
+    edges = gammaincinv(gamma, np.linspace(0, 1, GAMMA_CLASSES + 1))
+    return tuple((np.diff(gammainc(gamma + 1, edges)) * GAMMA_CLASSES).tolist())

@@ -1,0 +1,167 @@
+"""The ``evaluate`` step: scores estimates from simulated sequences against their true values."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dnds_tool.core.arrays import Bools, Floats, Ints
+from dnds_tool.core.errors import InputError
+from dnds_tool.core.settings import CORRECTING, SELECTION, flag_of
+from dnds_tool.formats.columns import MISSING
+from dnds_tool.formats.manifest import Manifest, manifest_path
+from dnds_tool.formats.outputs import Outputs
+from dnds_tool.formats.pair_tables import NUCLEOTIDE, RESULTS
+from dnds_tool.formats.simulation_tables import EVALUATION, TRUTH
+from dnds_tool.formats.table_reader import TableFile
+from dnds_tool.formats.table_writer import Cells, encode_rows
+from dnds_tool.simulation.scores import Replicates, score
+from dnds_tool.steps.truth import Truth, open_tables, settings_of
+
+_CODON_COLUMNS = ("dS", "dS_se", "dN", "dN_se", "omega", "omega_low", "omega_high", "p_value")
+_COLUMNS = {RESULTS.name: (*_CODON_COLUMNS, "S", "N"), NUCLEOTIDE.name: ("d", "d_se")}
+_TRUE_D = {"all": ["d"], "1": ["d1"], "2": ["d2"], "3": ["d3"], "12": ["d1", "d2"], "4fold": ["d4"]}
+_SHAPING = (
+    *(name for name in CORRECTING if name != "method" and name not in SELECTION),
+    *("variance_form", "test", "bootstrap"),
+)
+"""The settings in which one method's parts must agree to be scored together."""
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    rows: int
+    methods: list[str]
+    warnings: list[str]
+
+
+@dataclass
+class _Method:
+    """One method's results in the order of the truth, so that the order of the parts is moot."""
+
+    name: str
+    first_table: TableFile
+    present: Bools
+    columns: dict[str, Floats] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return settings_of(self.first_table)
+
+
+def evaluate(
+    truth: Sequence[Path], results: Sequence[Path], output: Path, allow_edited: bool = False
+) -> Evaluated:
+    """Write a row for each scenario, pair of sequences, method and quantity that has a truth."""
+    truth_tables = open_tables(truth, [TRUTH], allow_edited)
+    result_tables = open_tables(results, [RESULTS, NUCLEOTIDE], allow_edited)
+    tables = [*truth_tables, *result_tables]
+    with Outputs(p for table in tables for p in (table.path, manifest_path(table.path))) as outputs:
+        table = outputs.table(output, EVALUATION)
+        known = Truth(truth_tables)
+        methods = _collect(known, result_tables)
+        scores = [rows for method in methods for rows in _scores(known, method)]
+        if not any(map(len, scores)):
+            raise InputError(
+                "The results hold no estimate of anything that has a true value. Sequences from "
+                "the nucleotide model need a nucleotide method, such as -m t92."
+            )
+        frame = pd.concat(scores).sort_index(kind="stable")
+        table.write(encode_rows(EVALUATION.columns, _cells(frame, known.cases.loc[frame.index])))
+        names = [method.name for method in methods]
+        settings = {"method": names, "by_method": {m.name: _shaping(m.settings) for m in methods}}
+        entries = sorted((each.entry() for each in tables), key=lambda entry: sorted(entry.items()))
+        table.finish(Manifest("evaluate", settings, tables=entries))
+    return Evaluated(table.rows, names, [w for m in methods for w in _warnings(known, m)])
+
+
+def _shaping(settings: dict[str, Any]) -> dict[str, Any]:
+    return {name: settings[name] for name in _SHAPING if name in settings}
+
+
+def _collect(truth: Truth, tables: Sequence[TableFile]) -> list[_Method]:
+    methods: dict[str, _Method] = {}
+    for table in tables:
+        columns = _COLUMNS[table.kind.name]
+        for frame in table.frames(["gene", "seq1", "seq2", "method", *columns]):
+            rows = truth.rows_of(frame, table.path)
+            for name, chosen in frame.groupby("method", sort=False).indices.items():
+                method = methods.setdefault(
+                    str(name), _Method(str(name), table, np.zeros(len(truth), bool))
+                )
+                _check_settings(method, table)
+                _add(method, rows[chosen], frame.iloc[chosen], table)
+    return sorted(methods.values(), key=lambda method: method.name)
+
+
+def _check_settings(method: _Method, table: TableFile) -> None:
+    earlier, settings = method.settings, settings_of(table)
+    for name in _SHAPING:
+        if name in earlier and name in settings and earlier[name] != settings[name]:
+            raise InputError(
+                f"{method.first_table.path} and {table.path} hold {method.name} under different "
+                f"settings: {flag_of(name)} is {earlier[name]} in one and {settings[name]} in the "
+                "other. Evaluate them apart."
+            )
+
+
+def _add(method: _Method, rows: Ints, frame: pd.DataFrame, table: TableFile) -> None:
+    repeated = method.present[rows] | pd.Index(rows).duplicated()
+    if repeated.any():
+        gene, first, second = frame[["gene", "seq1", "seq2"]].to_numpy()[repeated.argmax()]
+        raise InputError(
+            f"{table.path} repeats the {method.name} result for {first} and {second} of '{gene}'. "
+            "Give each part of the results once."
+        )
+    method.present[rows] = True
+    for name in _COLUMNS[table.kind.name]:
+        if name not in method.columns:
+            method.columns[name] = np.full(len(method.present), np.nan)
+        method.columns[name][rows] = frame[name].to_numpy(float)
+
+
+def _scores(truth: Truth, method: _Method) -> Iterator[pd.DataFrame]:
+    """Yield the rows of each quantity, indexed by case."""
+    columns = {name: values[method.present] for name, values in method.columns.items()}
+    groups = truth.case_of_row[method.present]
+    nothing = np.full(len(groups), np.nan)
+    for quantity in ("d",) if "d" in columns else ("dS", "dN", "omega", "S", "N"):
+        values, sources = columns[quantity], [quantity]
+        if quantity == "omega":
+            interval = columns["omega_low"], columns["omega_high"]
+            replicates = Replicates(values, nothing, *interval, columns["p_value"])
+        else:
+            errors = columns.get(f"{quantity}_se", nothing)
+            replicates = Replicates.with_normal_interval(values, errors)
+        if quantity == "d":
+            sources = _TRUE_D.get(str(method.settings.get("positions")), sources)
+        true = truth.cases[sources].to_numpy(float).mean(axis=1)
+        rows = pd.DataFrame(score(replicates, groups, true))
+        scored = rows[(rows["replicates"] > 0) & ~np.isnan(true)]
+        yield scored.assign(method=method.name, quantity=quantity)
+
+
+def _cells(scores: pd.DataFrame, cases: pd.DataFrame) -> dict[str, Cells]:
+    cells: dict[str, Cells] = {}
+    for column in EVALUATION.columns:
+        values = (scores if column.name in scores else cases)[column.name]
+        if column.type in ("name", "text"):
+            cells[column.name] = values.astype(object).fillna(MISSING).tolist()
+        else:
+            cells[column.name] = values.to_numpy(float, na_value=np.nan)
+    return cells
+
+
+def _warnings(truth: Truth, method: _Method) -> Iterator[str]:
+    if missing := np.count_nonzero(~method.present):
+        yield (
+            f"{method.name} has no row for {missing:,} of the {len(truth):,} simulated pairs. "
+            "Is a part of the results missing?"
+        )
+    used = method.settings.get("code")
+    codes = set(truth.cases["code"].iloc[np.unique(truth.case_of_row[method.present])].dropna())
+    if used is not None and "d" not in method.columns and (others := codes - {used}):
+        yield f"{method.name} used genetic code {used} on sequences of code {min(others):g}."

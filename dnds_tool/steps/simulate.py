@@ -1,0 +1,186 @@
+"""The ``simulate`` step: scenarios in, sequences and their true values out."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dnds_tool.core.errors import UsageError
+from dnds_tool.core.settings import flag_of
+from dnds_tool.formats.manifest import Manifest, file_entry, file_sha256
+from dnds_tool.formats.outputs import Outputs
+from dnds_tool.formats.pair_tables import ALIGNMENTS
+from dnds_tool.formats.scenario import KEYS, encode_documents, read_documents, scenarios_from
+from dnds_tool.formats.simulation_tables import TRUTH
+from dnds_tool.formats.table_writer import Cells, Labels, Rows, encode_rows
+from dnds_tool.simulation.sampler import draw_sequences
+from dnds_tool.simulation.scenario import Scenario
+from dnds_tool.steps.progress import Progress, silent
+from dnds_tool.steps.runner import ordered_map
+
+FITTED_SCENARIO = "fitted-scenario.yaml"
+
+_LETTERS_IN_BATCH = 1 << 22
+_PAIRS_IN_BATCH = 20_000
+
+
+@dataclass(frozen=True)
+class Simulated:
+    scenarios: list[Scenario]
+    genes: int
+    pairs: int
+    warnings: list[str]
+
+
+class _Job(NamedTuple):
+    """Replicates ``start`` up to ``stop`` of one scenario, counted from 0."""
+
+    scenario: int
+    start: int
+    stop: int
+
+
+def simulate(
+    scenario: Path | None,
+    output: Path,
+    part: tuple[int, int] = (1, 1),
+    seed: int | None = None,
+    threads: int = 1,
+    like: Path | None = None,
+    fit_options: Mapping[str, Any] | None = None,
+    progress: Progress = silent,
+) -> Simulated:
+    """Write ``alignments.tsv`` and ``truth.tsv`` into the folder ``output``.
+
+    ``part`` is (I, N): the I-th of N runs of replicates, which laid end to end give the whole.
+    ``like`` is an alignment to take the parameters from, read and fitted under ``fit_options``.
+    The scenario file then only needs the keys that are to differ from the fit.
+    """
+    if scenario is None and like is None:
+        raise UsageError("Give a scenario file, or an alignment with --like.")
+    if fit_options and like is None:
+        flag = flag_of(next(iter(fit_options)))
+        raise UsageError(f"{flag} goes with --like. Without it, the scenario file sets the model.")
+    documents = read_documents(scenario) if scenario else [{}]
+    if seed is not None:
+        documents = [document | {"seed": _checked_seed(seed)} for document in documents]
+    inputs = []
+    warnings: list[str] = []
+    if scenario and scenario.is_file():
+        inputs.append(file_entry("scenario", scenario.name, file_sha256(scenario)))
+    if like:
+        from dnds_tool.steps.simulate_like import fitted_documents
+
+        documents, entry, warnings = fitted_documents(like, documents, fit_options or {})
+        inputs.append(entry)
+    scenarios = scenarios_from(documents, str(scenario or like))
+    first, last = _part_range(sum(each.replicates for each in scenarios), *part)
+
+    codes = sorted({each.code.number for each in scenarios if each.code})
+    if len(codes) > 1:
+        warnings.append(
+            "The scenarios differ in genetic code, and an analysis has only one. "
+            "Analyse the genes of each code apart, with --code."
+        )
+    with Outputs(path for path in (scenario, like) if path) as outputs:
+        alignments = outputs.table(output / "alignments.tsv", ALIGNMENTS)
+        truth = outputs.table(output / "truth.tsv", TRUTH)
+        done = 0
+        for genes, sequence_rows, truth_rows in ordered_map(
+            lambda job: _draw(scenarios[job.scenario], job.start, job.stop),
+            _jobs(scenarios, first, last),
+            threads,
+        ):
+            alignments.write(sequence_rows)
+            truth.write(truth_rows)
+            done += genes
+            progress(done, last - first)
+        # The steps inherit the settings of the alignments, so only the code may stand there.
+        inherited = {"code": codes[0]} if len(codes) == 1 else {}
+        written = alignments.finish(Manifest("simulate", inherited, inputs))
+        settings = {"study": _study(scenarios), "first_gene": first + 1, "scenarios": documents}
+        tables = [file_entry("alignments", alignments.path.name, written.sha256)]
+        truth.finish(Manifest("simulate", settings, inputs, tables))
+        if like:
+            outputs.write(output / FITTED_SCENARIO, encode_documents(documents))
+    return Simulated(scenarios, last - first, truth.rows, warnings)
+
+
+def _checked_seed(seed: int) -> int:
+    largest = KEYS["seed"].kind.schema["maximum"]
+    if not 0 <= seed <= largest:
+        raise UsageError(f"--seed must be a whole number from 0 to {largest:,}.")
+    return seed
+
+
+def _part_range(total: int, index: int, count: int) -> tuple[int, int]:
+    if not 1 <= index <= count:
+        raise UsageError(f"--part {index}/{count}: in I/N, I must be from 1 to N.")
+    if count > total:
+        raise UsageError(
+            f"--part {index}/{count}: there are only {total:,} replicates in all, so some parts "
+            f"would be empty. Use at most {total:,} parts."
+        )
+    return total * (index - 1) // count, total * index // count
+
+
+def _study(scenarios: Sequence[Scenario]) -> str:
+    """Return a name that the parts of one simulation share."""
+    last_genes = "\n".join(each.gene(each.replicates) for each in scenarios)
+    return hashlib.sha256(last_genes.encode()).hexdigest()[:16]
+
+
+def _jobs(scenarios: Sequence[Scenario], first: int, last: int) -> Iterator[_Job]:
+    before = 0
+    for number, each in enumerate(scenarios):
+        size = max(1, min(_LETTERS_IN_BATCH // each.letters, _PAIRS_IN_BATCH // each.pairs))
+        stop = min(each.replicates, last - before)
+        for start in range(max(0, first - before), stop, size):
+            yield _Job(number, start, min(start + size, stop))
+        before += each.replicates
+
+
+def _draw(scenario: Scenario, start: int, stop: int) -> tuple[int, Rows, Rows]:
+    count, names = stop - start, scenario.tree.names
+    replicates = np.arange(start + 1, stop + 1)
+    genes = [scenario.gene(replicate) for replicate in replicates.tolist()]
+    sequences: dict[str, Cells] = {
+        "gene": Labels(np.arange(count).repeat(len(names)), genes),
+        "name": Labels(np.tile(np.arange(len(names)), count), names),
+        "sequence": draw_sequences(scenario, start, stop),
+    }
+    first, second = np.triu_indices(len(names), 1)
+    truth: dict[str, Cells] = {
+        "gene": Labels(np.arange(count).repeat(len(first)), genes),
+        "seq1": Labels(np.tile(first, count), names),
+        "seq2": Labels(np.tile(second, count), names),
+        "replicate": replicates.repeat(len(first)),
+    }
+    same = np.zeros(count * len(first), np.intp)
+    for name, value in _parameters(scenario).items():
+        if value is not None:
+            truth[name] = Labels(same, [value]) if isinstance(value, str) else same + value
+    truth |= {name: np.tile(values, count) for name, values in scenario.true_values().items()}
+    return count, encode_rows(ALIGNMENTS.select(), sequences), encode_rows(TRUTH.columns, truth)
+
+
+def _parameters(scenario: Scenario) -> dict[str, str | float | None]:
+    cells: dict[str, str | float | None] = {
+        "scenario": scenario.label,
+        "model": scenario.model,
+        "code": scenario.code.number if scenario.code else None,
+        "codons" if scenario.code else "sites": scenario.length,
+        "gamma": scenario.gamma,
+        "tree": scenario.tree_number,
+    }
+    for name, value in scenario.parameters.items():
+        if name == "mutation" and isinstance(value, float):
+            cells |= {"mutation": "kappa", "kappa": value}
+        elif name == "selection":
+            cells[name] = str(value).removesuffix(".0")
+        else:
+            cells[name] = "custom" if isinstance(value, tuple) else value
+    return cells
