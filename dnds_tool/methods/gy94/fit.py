@@ -32,14 +32,18 @@ _COLUMNS = (
 )
 
 
-def fit(likelihood: Likelihood, bounds: Bounds) -> Estimates:
-    """Return a row for every pair. One without codons gets NaN, and no status."""
+def fit(likelihood: Likelihood, bounds: Bounds, *, codeml_errors: bool = False) -> Estimates:
+    """Return a row for every pair. One without codons gets NaN, and no status.
+
+    The delta method of codeml leaves out how dS and dN change with kappa at fixed t and omega.
+    ``codeml_errors`` does the same, which moves a standard error by up to a few percent.
+    """
     pairs = likelihood.pairs
     estimates = Estimates.of(**{name: np.full(pairs.rows, np.nan) for name in _COLUMNS})
     same = np.flatnonzero((pairs.codons > 0) & (pairs.differing == 0))
     _insert(estimates, same, _identical(likelihood, same, bounds[same]))
     differ = np.flatnonzero(pairs.differing > 0)
-    _insert(estimates, differ, _estimated(likelihood, differ, bounds[differ]))
+    _insert(estimates, differ, _estimated(likelihood, differ, bounds[differ], codeml_errors))
     return estimates
 
 
@@ -77,11 +81,11 @@ def _identical(likelihood: Likelihood, rows: Ints, bounds: Bounds) -> Estimates:
     return found
 
 
-def _estimated(likelihood: Likelihood, rows: Ints, asked: Bounds) -> Estimates:
+def _estimated(likelihood: Likelihood, rows: Ints, asked: Bounds, codeml_errors: bool) -> Estimates:
     flux = likelihood.models.flux[rows]
     bounds = identifiable(flux, asked)
     summit = maximise(likelihood, rows, bounds)
-    found = _numbers(likelihood, rows, summit, bounds)
+    found = _numbers(likelihood, rows, summit, bounds, codeml_errors)
     kappa_free = ~asked.fixed[:, KAPPA]
     found.put(kappa_free & bounds.fixed[:, KAPPA], np.nan, "kappa")
 
@@ -104,7 +108,9 @@ def _estimated(likelihood: Likelihood, rows: Ints, asked: Bounds) -> Estimates:
     return found
 
 
-def _numbers(likelihood: Likelihood, rows: Ints, summit: Summit, bounds: Bounds) -> Estimates:
+def _numbers(
+    likelihood: Likelihood, rows: Ints, summit: Summit, bounds: Bounds, codeml_errors: bool
+) -> Estimates:
     """Return all that the summit gives, whether or not the data settle it."""
     flux, points = likelihood.models.flux[rows], summit.points
     held = bounds.reached(points)
@@ -113,6 +119,8 @@ def _numbers(likelihood: Likelihood, rows: Ints, summit: Summit, bounds: Bounds)
     nonzero = ~ends | bounds.fixed[:, OMEGA, None]
     dS, dN = (distances(flux, points) * nonzero).T
     slopes = distance_slopes(flux, points) * nonzero[:, :, None]
+    if codeml_errors:
+        slopes[:, :, KAPPA] = 0
     inverse = inverse_information(summit.information, held)
     covariance = slopes @ inverse @ slopes.swapaxes(1, 2)
     values = np.exp(points)

@@ -12,7 +12,7 @@ from dnds_tool.methods.gy94.codon_pairs import CodonPairs
 from dnds_tool.methods.gy94.exponential import SquaringChain, diagonals, inner_products
 from dnds_tool.methods.gy94.parameters import KAPPA, T, kind_shares, share_slopes
 
-EXACT = 3.5
+EXACT = 4.0
 """A precision at which estimates err by about 1e-7. Each unit more divides that by 16."""
 
 _CHUNK = 10  # pairs whose matrices are worked on together, few enough to stay in the cache

@@ -10,31 +10,66 @@ from dnds_tool.methods.gy94.parameters import (
     OMEGA,
     Bounds,
     T,
+    distance_slopes,
     distances,
     point_of,
     site_shares,
 )
 from dnds_tool.methods.gy94.search import Summit, climb
+from dnds_tool.methods.gy94.stepping import inverse_information
 
-_DOUBTFUL_DISTANCE = 1.5
+_DOUBTFUL_ERROR = 0.3
 _TIE = 1e-4
+_LONGEST = np.log(LONGEST_T)
 
 
 def maximise(likelihood: Likelihood, rows: Ints, bounds: Bounds) -> Summit:
-    """Return the maximum for pairs that differ."""
+    """Return the maximum for pairs that differ.
+
+    Where dS or dN is poorly known the likelihood can have a second peak, or a plateau, at which
+    that class of change is saturated. There the search starts again from the bound of t.
+    """
     flux = likelihood.models.flux[rows]
     best = climb(likelihood, rows, _counted(likelihood, rows, bounds), bounds)
+    slopes = distance_slopes(flux, best.points)
+    inverse = inverse_information(best.information, bounds.reached(best.points))
+    doubtful = ~(((slopes @ inverse) * slopes).sum(axis=2) < _DOUBTFUL_ERROR**2)
+    doubtful &= np.isfinite(best.value)[:, None]
 
-    found = distances(flux, best.points)
-    doubtful = np.flatnonzero((found.max(axis=1) > _DOUBTFUL_DISTANCE) & np.isfinite(best.value))
-    if len(doubtful):
-        start = best.points[doubtful]
-        start[:, OMEGA] -= np.log(LONGEST_T) - start[:, T]
-        start[:, T] = np.log(LONGEST_T)
-        other = climb(likelihood, rows[doubtful], start, bounds[doubtful])
-        better = other.value > best.value[doubtful] + _TIE
-        best.replace(doubtful[better], other, better)
+    starts = [_saturating(flux, best.points, saturated) for saturated in range(2)]
+    wanted = (
+        doubtful.any(axis=1) & (best.points[:, T] < _LONGEST),
+        doubtful[:, 1] & ~bounds.fixed[:, OMEGA],
+    )
+    for start, where in zip(starts, wanted, strict=True):
+        again = np.flatnonzero(where)
+        if len(again):
+            floor = best.value[again] + np.where(best.points[again, T] < _LONGEST, -_TIE, _TIE)
+            other = _from_saturation(likelihood, rows[again], start[again], bounds[again], floor)
+            better = other.value > floor
+            best.replace(again[better], other, better)
     return best
+
+
+def _saturating(flux: Floats, points: Floats, saturated: int) -> Floats:
+    """Return the points with dS (0) or dN (1) raised until t is near its bound."""
+    raised = distances(flux, points)
+    raised[:, 0] = np.maximum(raised[:, 0], 0.5)  # a search is slow to leave dS = 0
+    raised[:, saturated] = ratio(LONGEST_T / 3, site_shares(flux, points)[:, saturated], 0.0)
+    return point_of(flux, points[:, KAPPA], raised)
+
+
+def _from_saturation(
+    likelihood: Likelihood, rows: Ints, start: Floats, bounds: Bounds, floor: Floats
+) -> Summit:
+    """Climb with t at its bound. If that passes ``floor``, see whether leaving the bound pays."""
+    summit = climb(likelihood, rows, start, bounds.fixing(T, _LONGEST))
+    promising = np.flatnonzero(summit.value > floor)
+    if len(promising):
+        freed = climb(likelihood, rows[promising], summit.points[promising], bounds[promising])
+        better = freed.value > summit.value[promising] + _TIE
+        summit.replace(promising[better], freed, better)
+    return summit
 
 
 def _counted(likelihood: Likelihood, rows: Ints, bounds: Bounds) -> Floats:

@@ -61,7 +61,8 @@ class Gy94(CodonMethod):
     def distance(self, counts: Estimates, settings: Settings) -> Estimates:
         frequencies = np.nan_to_num(counts["frequencies"])
         likelihood = Likelihood(settings.genetic_code, frequencies, counts["codon_pairs"])
-        rows = fit(likelihood, _bounds(counts["kappa"], settings))
+        bounds = _bounds(counts["kappa"], settings)
+        rows = fit(likelihood, bounds, codeml_errors=settings.preset == "paml")
         del rows.values["log_kappa_var"]
         return rows
 

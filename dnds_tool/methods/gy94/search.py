@@ -16,6 +16,7 @@ _MAX_ROUNDS = 150
 _VALUE_ERROR = 3e-8  # of an exact evaluation, per codon
 _NO_GAIN = 1e-11  # per differing codon
 _IDLE_ROUNDS = 3
+_LOPSIDED = np.log(1e3)
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def _newton(likelihood: Likelihood, rows: Ints, points: Floats, bounds: Bounds) 
     count, pairs = len(rows), likelihood.pairs
     best = Summit(points, np.full(count, -np.inf), np.zeros((count, 3, 3)), np.zeros(count, bool))
     trial, gradient, step = points.copy(), np.zeros((count, 3)), np.zeros((count, 3))
-    idle, active = np.zeros(count, int), np.arange(count)
+    idle, active = np.zeros(count), np.arange(count)
     for _ in range(_MAX_ROUNDS):
         found = likelihood.evaluate(rows[active], trial[active])
         rose = found.value > best.value[active] - _VALUE_ERROR * pairs.codons[rows[active]]
@@ -104,9 +105,9 @@ def _newton(likelihood: Likelihood, rows: Ints, points: Floats, bounds: Bounds) 
         moved = trial[active] - here
         gain = (gradient[active] * moved).sum(axis=1) / 2
         no_gain = np.abs(gain) < _NO_GAIN * pairs.differing[rows[active]]
-        # On its way to dN = 0 or dS = 0 a search gains ever less, but must be let arrive.
-        leaving = moved[:, OMEGA] * np.sign(here[:, OMEGA]) > LONG_STEP
-        idle[active] = np.where(no_gain, idle[active] + ~leaving, 0)
+        # Next to dN = 0 or dS = 0 a search gains next to nothing, though it is getting somewhere.
+        travelling = (np.abs(moved[:, OMEGA]) > LONG_STEP) & (np.abs(here[:, OMEGA]) > _LOPSIDED)
+        idle[active] = np.where(no_gain, idle[active] + np.where(travelling, 0.2, 1), 0)
 
         settled = np.abs(moved).max(axis=1) < _SETTLED
         last = settled & rose

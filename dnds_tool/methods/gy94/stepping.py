@@ -41,7 +41,7 @@ def _solve(gradient: Floats, information: Floats, apart: Bools) -> Floats:
     standard, scale = _standardise(information, apart)
     values, vectors = np.linalg.eigh(standard)
     along = (vectors * (gradient * scale)[:, :, None]).sum(axis=1)
-    along /= np.maximum(np.maximum(values, -values / 2), 1e-9)
+    along /= np.maximum(np.maximum(values, -values / 4), 1e-9)
     step: Floats = (vectors * along[:, None, :]).sum(axis=2) * scale
     return step
 
