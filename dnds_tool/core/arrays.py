@@ -23,7 +23,7 @@ def rowwise_product(rows: Floats, matrix: Floats) -> Floats:
 
 def ratio(top: Floats | float, bottom: Floats, otherwise: float = np.nan) -> Floats:
     """Divide where ``bottom`` is positive."""
-    quotient = np.full(np.broadcast(top, bottom).shape, otherwise)
+    quotient = np.full(np.broadcast(top, bottom).shape, otherwise, float)
     np.divide(top, bottom, out=quotient, where=bottom > 0)
     return quotient
 

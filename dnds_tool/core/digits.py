@@ -18,6 +18,12 @@ def rounded(values: Floats) -> Floats:
     ``run`` rounds between its stages with this, and so equals the chain of separate steps.
     Anything that is not finite becomes NaN.
     """
+    if values.ndim > 1:
+        # Vectors are mostly whole counts, which need no rounding.
+        flat = values.flatten()
+        fractions = np.flatnonzero((flat != np.rint(flat)) | (flat > 10**SIGNIFICANT_DIGITS))
+        flat[fractions] = rounded(flat[fractions])
+        return flat.reshape(values.shape)
     with np.errstate(all="ignore"):
         shift = SIGNIFICANT_DIGITS - 1 - np.floor(np.log10(np.abs(values)))
         ordinary = (shift >= 0) & (shift < len(_EXACT_POWERS))

@@ -36,13 +36,18 @@ class PairPlan:
         return self.stop - self.start
 
     @property
+    def total(self) -> int:
+        """The length of the whole list."""
+        return (
+            self.sequences * (self.sequences - 1) // 2 if self.listed is None else len(self.listed)
+        )
+
+    @property
     def is_whole(self) -> bool:
-        return self.size == self.whole().size
+        return self.size == self.total
 
     def whole(self) -> "PairPlan":
-        if self.listed is None:
-            return PairPlan.every_pair(self.sequences)
-        return PairPlan.of(self.sequences, self.listed)
+        return replace(self, start=0, stop=self.total)
 
     def part(self, start: int, stop: int) -> "PairPlan":
         """Return pairs ``start`` up to ``stop``, counted from this plan's first."""

@@ -68,6 +68,7 @@ class Note(IntFlag):
     GAPS = auto()
     KAPPA_DEFAULT = auto()
     KAPPA_FALLBACK = auto()
+    KAPPA_UNCORRECTED = auto()
     KAPPA_AT_BOUND = auto()
     OMEGA_AT_BOUND = auto()
     T_AT_BOUND = auto()
@@ -76,7 +77,6 @@ class Note(IntFlag):
     DN_BY_K80 = auto()
     DN_BY_JC69 = auto()
     NO_PATHWAY = auto()
-    EQUAL_WEIGHTS = auto()
     NEAR_SATURATION = auto()
     NEGATIVE_DISTANCE = auto()
     FLAT_LIKELIHOOD = auto()
@@ -94,6 +94,7 @@ NOTE_MEANINGS = {
     Note.GAPS: "columns with a gap were left out",
     Note.KAPPA_DEFAULT: "no class of site gave a kappa, so 4.6 was used",
     Note.KAPPA_FALLBACK: "F84 failed at a class of site, so its kappa is K80's",
+    Note.KAPPA_UNCORRECTED: "the sites that give kappa are saturated, so S and N use raw counts",
     Note.KAPPA_AT_BOUND: "kappa is at the edge of its range",
     Note.OMEGA_AT_BOUND: "the likelihood is highest where dN or dS is 0",
     Note.T_AT_BOUND: "the likelihood still rises at 50 substitutions per codon",
@@ -102,7 +103,6 @@ NOTE_MEANINGS = {
     Note.DN_BY_K80: "F84 did not apply, so dN is corrected by K80",
     Note.DN_BY_JC69: "F84 and K80 did not apply, so dN is corrected by Jukes-Cantor",
     Note.NO_PATHWAY: "every pathway between two codons meets a stop; a fixed split was used",
-    Note.EQUAL_WEIGHTS: "saturation left nothing to weight pathways by, so they weigh the same",
     Note.NEAR_SATURATION: "dS is above 2, where small changes in the data move it far",
     Note.NEGATIVE_DISTANCE: "the formula gave a distance below 0, which is reported as 0",
     Note.FLAT_LIKELIHOOD: "the data do not settle every parameter, so errors are missing",

@@ -26,6 +26,7 @@ class Manifest:
     tables: list[dict[str, str]] = field(default_factory=list)
     """The tables of earlier steps that were read, in the same form."""
     shard: dict[str, Any] | None = None
+    groups: dict[str, str] | None = None
     composition: dict[str, int] | None = None
     # The rest describes the table, and is filled in as that is written.
     schema: str = ""
@@ -55,9 +56,10 @@ _TYPES: dict[str, type] = {
     "inputs": list,
     "tables": list,
     "shard": dict,
+    "groups": dict,
     "composition": dict,
 }
-_OPTIONAL = ("shard", "composition")
+_OPTIONAL = ("shard", "groups", "composition")
 
 
 def file_entry(role: str, name: str, sha256: str) -> dict[str, str]:

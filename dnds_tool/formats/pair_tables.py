@@ -212,7 +212,9 @@ ALIGNMENTS = TableKind(
             Column("block", "integer", "a new value starts a new alignment", minimum=0),
             replace(STATUS, meaning="why the sequence cannot be compared"),
             replace(NOTES, meaning="the same in words"),
-            Column("pairs", "text", "on a gene's first row: `all` or `1-2,1-3`, then `@START:STOP`"),
+            Column(
+                "pairs", "text", "on a gene's first row: `all` or `1-2,1-3`, then `@START:STOP`"
+            ),
             Column("kappa", "text", "on a gene's first row: the common kappa, as `yn00=1.58`"),
         ),
     ),

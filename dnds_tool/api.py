@@ -1,0 +1,87 @@
+"""The steps as Python functions that return pandas DataFrames.
+
+Options are those of the command line, with underscores: ``method="ng86,yn00"``, ``code=2``,
+``stop_sites="per-position"``. Bad input raises ``InputError``, and a bad option ``UsageError``.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from numpy.typing import ArrayLike
+from threadpoolctl import ThreadpoolController
+
+from dnds_tool.formats.table_reader import open_table
+from dnds_tool.steps import counting, in_memory
+from dnds_tool.steps.distance import distance as distance_step
+from dnds_tool.steps.request import Request
+from dnds_tool.steps.run import run as run_step
+from dnds_tool.steps.summary import Summary
+from dnds_tool.steps.variance import variance as variance_step
+
+File = str | PathLike[str]
+_LIBRARIES = ThreadpoolController()
+
+
+def estimate(sequences: Mapping[str, str] | Sequence[str], **options: Any) -> pd.DataFrame:
+    """Return the results for one alignment held in memory, by name or as a list. Writes nothing."""
+    with _LIBRARIES.limit(limits=1):
+        return in_memory.of_sequences(sequences, Request.of("run", **options))
+
+
+def from_counts(counts: ArrayLike, **options: Any) -> pd.DataFrame:
+    """Return the results for tables of codon-pair counts, shape (64, 64) or (n, 64, 64).
+
+    Codons are in the order TTT, TTC, TTA, TTG, TCT, ... Counts may be fractional, so expected
+    counts give what a method would make of infinitely long sequences.
+    """
+    with _LIBRARIES.limit(limits=1):
+        return in_memory.of_counts(counts, Request.of("run", **options))
+
+
+def run(
+    inputs: File | Sequence[File], output: File, report: bool = False, **options: Any
+) -> pd.DataFrame:
+    """Write what ``dnds-tool run`` does into the folder ``output``, and return the main table."""
+    request = Request.of("run", **{"no_report": not report, **options})
+    return _table_of(run_step, _paths(inputs), Path(output), request)
+
+
+def sites(inputs: File | Sequence[File], output: File, **options: Any) -> pd.DataFrame:
+    """Write the table of sites to ``output``, and return it."""
+    return _table_of(counting.sites, _paths(inputs), Path(output), Request.of("sites", **options))
+
+
+def diffs(inputs: File | Sequence[File], output: File, **options: Any) -> pd.DataFrame:
+    """Write the table of differences to ``output``, and return it."""
+    return _table_of(counting.diffs, _paths(inputs), Path(output), Request.of("diffs", **options))
+
+
+def distance(sites: File, diffs: File, output: File, **options: Any) -> pd.DataFrame:
+    """Write the table of distances to ``output``, and return it."""
+    request = Request.of("distance", **options)
+    return _table_of(distance_step, Path(sites), Path(diffs), Path(output), request)
+
+
+def variance(
+    inputs: File | Sequence[File], distance: File, output: File, **options: Any
+) -> pd.DataFrame:
+    """Write the results to ``output`` and any further tables beside it, and return the results."""
+    request = Request.of("variance", **options)
+    return _table_of(variance_step, _paths(inputs), Path(distance), Path(output), request)
+
+
+def read_table(path: File, allow_edited: bool = False) -> pd.DataFrame:
+    """Read any of the tool's tables, checked against its manifest. Names stay as they were typed."""
+    return open_table(Path(path), allow_edited=allow_edited).frame()
+
+
+def _paths(inputs: File | Sequence[File]) -> list[Path]:
+    return [Path(inputs)] if isinstance(inputs, str | PathLike) else list(map(Path, inputs))
+
+
+def _table_of(step: Callable[..., Summary], *arguments: Any) -> pd.DataFrame:
+    with _LIBRARIES.limit(limits=1):
+        return read_table(step(*arguments).files[0])

@@ -1,0 +1,98 @@
+"""The entry point, and the one place that turns errors into exit codes."""
+
+import errno
+import os
+import signal
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+from dnds_tool.version import __version__
+
+if TYPE_CHECKING:
+    import typer
+
+_THREAD_LIMITS = (
+    *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"),
+    "ARROW_IO_THREADS",
+)
+
+
+def build_app() -> "typer.Typer":
+    import typer
+
+    from dnds_tool.cli import evaluate, export, files, pipeline, report, simulate
+
+    app = typer.Typer(
+        name="dnds-tool",
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+    def show_version(asked: bool) -> None:
+        if asked:
+            print(f"dnds-tool {__version__}")
+            raise typer.Exit
+
+    version = typer.Option(
+        "--version", callback=show_version, is_eager=True, help="Print the version."
+    )
+
+    @app.callback()
+    def root(_: Annotated[bool, version] = False) -> None:
+        """Estimate synonymous and nonsynonymous substitution rates (dS, dN and omega).
+
+        Example: dnds-tool run alignment.fasta -o out
+        """
+
+    for name, command in {
+        "run": pipeline.run,
+        "split": pipeline.split,
+        "align": pipeline.align,
+        "sites": pipeline.sites,
+        "diffs": pipeline.diffs,
+        "distance": pipeline.distance,
+        "variance": pipeline.variance,
+        "merge": pipeline.merge,
+        "report": report.command,
+        "export": export.command,
+        "simulate": simulate.command,
+        "evaluate": evaluate.command,
+        "validate": files.validate,
+        "schema": files.schema,
+    }.items():
+        app.command(name)(command)
+    return app
+
+
+def main() -> None:
+    if sys.argv[1:] == ["--version"]:  # every workflow task asks, so it loads nothing
+        print(f"dnds-tool {__version__}")
+        return
+    # --threads counts processes, so no library may start threads of its own.
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    from dnds_tool.cli.terminal import say
+    from dnds_tool.core.errors import DndsError
+
+    try:
+        build_app()(prog_name="dnds-tool")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except DndsError as error:
+        say(f"Error: {error}")
+        sys.exit(error.exit_code)
+    except MemoryError:
+        say("Error: Out of memory. Nothing was written. Allow more, or cut the work with split.")
+        sys.exit(1)
+    except OSError as error:
+        say(f"Error: {_explained(error)} Nothing was written.")
+        sys.exit(1)
+
+
+def _explained(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"The disk is full, or a limit on its use is reached ({error.strerror})."
+    place = str(error.filename2 or error.filename or "").split(".dnds-tool-")[0]
+    return f"{error.strerror or error}{': ' + place if place else ''}."

@@ -1,0 +1,247 @@
+"""Every option that shapes a result. One definition feeds the command line, API and manifests."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from dnds_tool.core import limits
+from dnds_tool.core.errors import UsageError, suggest
+from dnds_tool.version import INTERFACE_VERSIONS, __version__
+
+if TYPE_CHECKING:
+    from dnds_tool.core.genetic_code import GeneticCode
+
+_Parser = Callable[[Any], Any]
+
+
+def _choice(*choices: str) -> _Parser:
+    def parse(value: Any) -> str:
+        word = str(value).strip().lower().replace("_", "-")
+        if word not in choices:
+            raise ValueError(f"'{value}' is not one of its values. {suggest(word, choices)}")
+        return word
+
+    return parse
+
+
+def _number(low: float, high: float) -> _Parser:
+    def parse(value: Any) -> float:
+        try:
+            number = float(str(value))
+        except ValueError:
+            number = math.nan
+        if not low <= number <= high:
+            raise ValueError(f"'{value}' is not a number from {low:g} to {high:g}.")
+        return number
+
+    return parse
+
+
+def _whole_number(low: int, high: int) -> _Parser:
+    def parse(value: Any) -> int:
+        number = int(value) if isinstance(value, float) and value.is_integer() else value
+        text = str(number).strip()
+        if not (text.isdecimal() and len(text) < 30 and low <= int(text) <= high):
+            raise ValueError(f"'{value}' is not a whole number from {low:,} to {high:,}.")
+        return int(text)
+
+    return parse
+
+
+def _switch(value: Any) -> bool:
+    return _choice("true", "yes", "false", "no")(value) in ("true", "yes")
+
+
+def _methods(value: Any) -> tuple[str, ...]:
+    words = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    names = words.lower().replace("_", "-").replace(",", " ").split()
+    if not names:
+        raise ValueError("no method is named.")
+    return tuple(dict.fromkeys(names))
+
+
+def _code(value: Any) -> int:
+    from dnds_tool.core.genetic_code import genetic_code
+
+    return genetic_code(value).number
+
+
+def _kappa(value: Any) -> str | float:
+    word = str(value).strip().lower()
+    if word in ("pair", "common", "preset"):
+        return word
+    try:
+        return float(_number(0.001, 999)(value))
+    except ValueError:
+        raise ValueError(f"'{value}' is not pair, common or a number from 0.001 to 999.") from None
+
+
+def _option(default: Any, parse: _Parser, values: str, meaning: str) -> Any:
+    return field(default=default, metadata={"parse": parse, "values": values, "meaning": meaning})
+
+
+def _one_of(meaning: str, *choices: str) -> Any:
+    return _option(choices[0], _choice(*choices), "|".join(choices), meaning)
+
+
+def _flag(meaning: str) -> Any:
+    return _option(False, _switch, "", meaning)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked options. Those that name a file hold its name alone, without the folder."""
+
+    method: tuple[str, ...] = _option(
+        ("yn00",),
+        _methods,
+        "NAME,...",
+        "yn00 (default), yn00-equal, gy94, ng86, ina1, ina2, lwl85, pbl93, my80; or the nucleotide "
+        "distances t92, jc69, k80, k3st, tn84, tk81, gin82, f84, tn93. Several with commas.",
+    )
+    code: int = _option(1, _code, "NUMBER|NAME", "NCBI genetic code; 1 by default.")
+    kappa: str | float = _option(
+        "pair",
+        _kappa,
+        "pair|common|NUMBER",
+        "Estimate the transition/transversion rate ratio for each pair, once for each alignment, "
+        "or fix it.",
+    )
+    gaps: str = _one_of(
+        "Leave a column with a gap out of that pair, or out of every pair.", "pairwise", "complete"
+    )
+    stop_sites: str = _one_of(
+        "How ng86 counts changes to stop codons.", "rescale", "per-position", "nonsynonymous"
+    )
+    codon_freq: str = _one_of("Codon frequencies of gy94.", "f3x4", "equal", "f1x4", "f61")
+    positions: str = _one_of(
+        "Codon positions that nucleotide distances use.", "all", "1", "2", "3", "12", "4fold"
+    )
+    preset: str | None = _option(
+        None, _choice("paml"), "paml", "Set every convention so that the numbers are PAML's."
+    )
+    gamma: float | None = _option(
+        None, _number(0.05, 1e6), "SHAPE", "Gamma-distributed rates, for dN or d."
+    )
+    bulmer: bool = _flag("Use Bulmer's form of t92, for sequences that differ in G+C.")
+
+    pairs: str = _option(
+        "all",
+        str,
+        "all|adjacent|FILE",
+        "Every pair within each alignment, records two by two, or a file of pairs or families.",
+    )
+    reference: str | None = _option(None, str, "NAME", "Compare this sequence with every other.")
+    align: str = _one_of(
+        "auto aligns the listed pairs when the sequences differ in length.",
+        "auto",
+        "always",
+        "never",
+    )
+    proteins: str | None = _option(
+        None, str, "FILE", "Thread the CDS through this alignment of their proteins."
+    )
+    trim: bool = _flag("Drop the one or two bases past the last whole codon.")
+
+    variance_form: str = _one_of("Variance of ng86 and my80.", "ota-nei", "binomial")
+    test: str = _one_of(
+        "Test of dN = dS: normal, exact (counting methods) or likelihood ratio (gy94).",
+        "z",
+        "fisher",
+        "lrt",
+    )
+    bootstrap: int | None = _option(
+        None,
+        _whole_number(2, limits.BOOTSTRAP_REPLICATES),
+        "N",
+        "Take errors and intervals from N resamplings of the codon columns.",
+    )
+    seed: int = _option(1, _whole_number(0, 2**63 - 1), "N", "Seed of the bootstrap; 1 by default.")
+    window: int | None = _option(
+        None,
+        _whole_number(1, limits.CODONS_IN_SEQUENCE),
+        "CODONS",
+        "Also write windows.tsv, with estimates in windows of this width.",
+    )
+    window_step: int | None = _option(
+        None,
+        _whole_number(1, limits.CODONS_IN_SEQUENCE),
+        "CODONS",
+        "Distance between windows; by default their width.",
+    )
+    means: bool = _flag("Also write means.tsv, with means over each alignment's pairs.")
+    covariance: bool = _flag("Also write covariance.tsv, with covariances between pairs.")
+    groups: str | None = _option(
+        None, str, "FILE", "Names and their groups: also give means within and between groups."
+    )
+
+    @property
+    def genetic_code(self) -> "GeneticCode":
+        from dnds_tool.core.genetic_code import genetic_code
+
+        return genetic_code(self.code)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OPTIONS} | {"method": list(self.method)}
+
+
+OPTIONS = {option.name: option for option in fields(Settings)}
+SELECTION = ("pairs", "reference", "align", "proteins")
+"""The options that turn input files into aligned pairs."""
+COUNTING = (
+    *("method", "code", "kappa", "gaps", "stop_sites", "codon_freq", "positions", "preset", "trim"),
+    *SELECTION,
+)
+"""The options that sites and differences depend on."""
+CORRECTING = (*COUNTING, "gamma", "bulmer")
+"""The options that distances depend on."""
+
+
+class RunOption(NamedTuple):
+    parse: _Parser
+    meaning: str
+
+
+RUN_OPTIONS = {
+    "threads": RunOption(_whole_number(1, 1024), "Use at most this many cores; 1 by default."),
+    "strict": RunOption(_switch, "Fail, and write nothing, if any pair lacks an estimate."),
+    "allow_edited": RunOption(_switch, "Read a table that does not match its manifest."),
+    "quiet": RunOption(_switch, "Print nothing but errors."),
+    "api_version": RunOption(
+        _whole_number(0, 10**9), "Exit with 2 unless the command honours this interface version."
+    ),
+    "fdr": RunOption(_switch, "Add a Benjamini-Hochberg q_value, within each method."),
+    "no_report": RunOption(_switch, "Write the tables alone, without report.html."),
+}
+"""Options about how to run. No estimate depends on them."""
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def check_api_version(command: str, version: int | None) -> None:
+    honoured = INTERFACE_VERSIONS[command]
+    if version is not None and version not in honoured:
+        raise UsageError(
+            f"dnds-tool {__version__} does not honour --api-version {version} of '{command}'. "
+            f"It honours: {', '.join(map(str, honoured))}."
+        )
+
+
+def parse_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Check and convert the options that are set."""
+    parsers = {name: option.metadata["parse"] for name, option in OPTIONS.items()}
+    parsers |= {name: option.parse for name, option in RUN_OPTIONS.items()}
+    parsed = {}
+    for key, value in options.items():
+        name = str(key).strip().lower().lstrip("-").replace("-", "_")
+        if name not in parsers:
+            raise UsageError(f"There is no option '{key}'. {suggest(name, parsers)}")
+        if value is not None:
+            try:
+                parsed[name] = parsers[name](value)
+            except ValueError as error:
+                raise UsageError(f"{flag_of(name)}: {error}") from None
+    return parsed

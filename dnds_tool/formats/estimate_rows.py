@@ -1,0 +1,108 @@
+"""Estimates of several methods as the rows of one table: pair by pair, with methods in turn."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dnds_tool.core.arrays import Floats, Ints
+from dnds_tool.core.errors import InputError
+from dnds_tool.core.estimates import Estimates
+from dnds_tool.core.status import Note, Status
+from dnds_tool.formats.columns import MISSING, Column
+from dnds_tool.formats.table_reader import TableFile
+from dnds_tool.formats.table_writer import Labels
+from dnds_tool.formats.vector_columns import VECTOR_COLUMNS
+
+PAIR_KEY = ("gene", "seq1", "seq2")
+_STATUS_WORDS = [status.word for status in Status]
+_NOTES = {note.word: int(note) for note in Note}
+
+Keys = Mapping[str, Labels | Ints]
+"""The columns that say which pair a row is of."""
+
+
+class MethodRows(NamedTuple):
+    method: str
+    estimates: Estimates
+    messages: Mapping[int, str]
+    """The faults of the input, by pair. They take the place of the notes."""
+
+
+def table_cells(
+    columns: Sequence[Column], keys: Keys, parts: Sequence[MethodRows]
+) -> dict[str, Floats | Ints | Labels]:
+    methods, pairs = len(parts), len(parts[0].estimates)
+
+    def interleaved(arrays: Iterable[Floats | Ints]) -> Floats | Ints:
+        return next(iter(arrays)) if methods == 1 else np.column_stack(list(arrays)).ravel()
+
+    cells: dict[str, Floats | Ints | Labels] = {
+        name: Labels(key.codes.repeat(methods), key.words)
+        if isinstance(key, Labels)
+        else key.repeat(methods)
+        for name, key in keys.items()
+    }
+    cells["method"] = Labels(np.tile(np.arange(methods), pairs), [part.method for part in parts])
+    status = interleaved(part.estimates.status for part in parts).astype(np.intp)
+    cells["status"] = Labels(status, _STATUS_WORDS)
+    masks, codes = np.unique(interleaved(p.estimates.notes for p in parts), return_inverse=True)
+    words = [_note_words(mask) for mask in masks.tolist()]
+    for number, part in enumerate(parts):
+        rows = np.fromiter(part.messages, np.intp) * methods + number
+        codes[rows] = len(words) + np.arange(len(rows))
+        words += part.messages.values()
+    cells["notes"] = Labels(codes, words)
+    for name in (column.name for column in columns):
+        if name in VECTOR_COLUMNS:
+            texts = [MISSING] * (methods * pairs)
+            for number, part in enumerate(parts):
+                if name in part.estimates.values:
+                    texts[number::methods] = VECTOR_COLUMNS[name].encode(part.estimates[name])
+            cells[name] = Labels.of(texts)
+        elif any(name in part.estimates.values for part in parts):
+            cells[name] = interleaved(part.estimates.get(name) for part in parts)
+    return cells
+
+
+@cache
+def _note_words(mask: int) -> str:
+    return ",".join(word for word, bit in _NOTES.items() if mask & bit) or MISSING
+
+
+def decode_rows(
+    table: TableFile, text: bytes, methods: Sequence[str]
+) -> tuple[dict[str, Labels], list[MethodRows]]:
+    """Undo ``table_cells`` for whole pairs' rows."""
+    cells = table.decode(text, (column.name for column in table.kind.columns))
+    labels = {name: column for name, column in cells.items() if isinstance(column, Labels)}
+    numbers = {name: column for name, column in cells.items() if isinstance(column, np.ndarray)}
+    step = len(methods)
+    if labels["method"].tolist() != list(methods) * (len(labels["method"].codes) // step):
+        raise InputError(
+            f"{table.source.label} must have a row of each method for every pair, in the order "
+            f"{', '.join(methods)}."
+        )
+    try:
+        status = np.array([_STATUS_WORDS.index(word) for word in labels["status"].words])
+        notes = labels["notes"]
+        masks = np.array([sum(_NOTES.get(w, 0) for w in words.split(",")) for words in notes.words])
+        parts = []
+        for number, method in enumerate(methods):
+            rows = slice(number, None, step)
+            values = {name: column[rows].copy() for name, column in numbers.items()}
+            for name in VECTOR_COLUMNS.keys() & labels.keys():
+                values[name] = VECTOR_COLUMNS[name].decode(labels[name].tolist()[rows])
+            own = Estimates(values, status[labels["status"].codes[rows]], masks[notes.codes[rows]])
+            faulty = np.flatnonzero(own.status > Status.NO_OVERLAP).tolist()
+            messages = {pair: notes.words[notes.codes[pair * step + number]] for pair in faulty}
+            parts.append(MethodRows(method, own, messages))
+    except (ValueError, KeyError) as error:
+        raise InputError(f"{table.source.label} has a damaged cell: {str(error)[:200]}") from None
+    keys = {name: Labels(labels[name].codes[::step], labels[name].words) for name in PAIR_KEY}
+    return keys, parts
+
+
+def same_pairs(one: Mapping[str, Labels], other: Mapping[str, Labels]) -> bool:
+    return all(one[name].tolist() == other[name].tolist() for name in PAIR_KEY)

@@ -1,0 +1,1 @@
+"""The estimators, one module each, behind the interface in ``base``."""

@@ -1,0 +1,82 @@
+"""Every estimator, by the name that ``--method`` takes."""
+
+from collections.abc import Callable
+
+from dnds_tool.core.errors import UsageError, suggest
+from dnds_tool.core.settings import Settings
+from dnds_tool.methods import citations as papers
+from dnds_tool.methods import nucleotide_models as models
+from dnds_tool.methods.base import CodonMethod, Method
+from dnds_tool.methods.gy94.method import Gy94
+from dnds_tool.methods.ina import Ina1, Ina2
+from dnds_tool.methods.li import LiWuLuo, PamiloBianchiLi
+from dnds_tool.methods.nei_gojobori import MiyataYasunaga, NeiGojobori
+from dnds_tool.methods.nucleotide import Nucleotide
+from dnds_tool.methods.yn00.method import YangNielsen, YangNielsenEqual
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        YangNielsen(),
+        YangNielsenEqual(),
+        Gy94(),
+        NeiGojobori(),
+        Ina1(),
+        Ina2(),
+        LiWuLuo(),
+        PamiloBianchiLi(),
+        MiyataYasunaga(),
+        Nucleotide(models.t92, "Tamura (1992)", papers.TAMURA),
+        Nucleotide(
+            models.jc69, "Jukes & Cantor (1969)", papers.JUKES_CANTOR, uses_base_frequencies=False
+        ),
+        Nucleotide(models.k80, "Kimura (1980)", papers.KIMURA_1980, uses_base_frequencies=False),
+        Nucleotide(models.k3st, "Kimura (1981)", papers.KIMURA_1981, uses_base_frequencies=False),
+        Nucleotide(models.tn84, "Tajima & Nei (1984)", papers.TAJIMA_NEI),
+        Nucleotide(
+            models.tk81, "Takahata & Kimura (1981)", papers.TAKAHATA_KIMURA, has_gamma=False
+        ),
+        Nucleotide(
+            models.gin82, "Gojobori, Ishii & Nei (1982)", papers.GOJOBORI_ISHII_NEI, has_gamma=False
+        ),
+        Nucleotide(models.f84, "Felsenstein's 1984 model", papers.FELSENSTEIN_CHURCHILL),
+        Nucleotide(models.tn93, "Tamura & Nei (1993)", papers.TAMURA_NEI),
+    )
+}
+
+
+def methods_of(settings: Settings) -> list[Method]:
+    for name in settings.method:
+        if name not in METHODS:
+            raise UsageError(f"There is no method '{name}'. {suggest(name, METHODS)}")
+    return [METHODS[name] for name in settings.method]
+
+
+def codon_methods_of(settings: Settings) -> list[CodonMethod]:
+    return [method for method in methods_of(settings) if isinstance(method, CodonMethod)]
+
+
+def check_methods(settings: Settings) -> None:
+    """Refuse an option that a chosen method cannot honour."""
+
+    def require(option: str, can: Callable[[Method], bool]) -> None:
+        unable = [method.name for method in methods_of(settings) if not can(method)]
+        if unable:
+            able = [
+                name
+                for name, method in METHODS.items()
+                if can(method) and (isinstance(method, CodonMethod) or option == "--gamma")
+            ]
+            raise UsageError(
+                f"{option} does not apply to {', '.join(unable)}. It applies to: {', '.join(able)}."
+            )
+
+    require("--gamma", lambda method: settings.gamma is None or method.has_gamma)
+    require(
+        f"--test {settings.test}",
+        lambda method: not isinstance(method, CodonMethod) or settings.test in method.tests,
+    )
+    if not codon_methods_of(settings):
+        for option in ("means", "covariance", "window"):
+            if getattr(settings, option):
+                raise UsageError(f"--{option} needs a codon method, such as -m ng86.")

@@ -1,0 +1,1 @@
+"""Yang & Nielsen's (2000) counting method."""

@@ -1,0 +1,184 @@
+"""Differences with each pathway weighted by its probability, iterated with the estimates."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dnds_tool.core.arrays import Bools, Floats, Ints, offsets_of, ranges, ratio
+from dnds_tool.core.batch import Batch
+from dnds_tool.core.cells import HIGH_CODON, LOW_CODON, Classes
+from dnds_tool.core.codon_model import DIFFERS, CodonModels, codon_graph
+from dnds_tool.core.estimates import Estimates
+from dnds_tool.core.genetic_code import BASES, GeneticCode
+from dnds_tool.core.pathways import KINDS, pathways
+from dnds_tool.methods.corrections import jukes_cantor
+from dnds_tool.methods.yn00.exponential import one_step_entries
+from dnds_tool.methods.yn00.f84 import f84
+from dnds_tool.methods.yn00.sites import composition
+
+MIN_OMEGA, MAX_OMEGA = 1e-5, 99.0
+_TOLERANCE = 1e-7
+_ACCELERATED_ROUNDS = 8
+_ROUNDS = 100
+
+
+@dataclass(frozen=True)
+class _Choices:
+    """The unordered codon pairs whose pathways differ in their kinds of change."""
+
+    classes: Classes
+    paths: Ints
+    """How many open pathways each has. The other arrays list those pathways, pair by pair."""
+    steps: Ints
+    """Shape (3, pathways): changes of the codon graph, or one past the last for no change."""
+    excess: Floats
+    """Shape (4, pathways): the steps of each kind, less their mean under equal weights."""
+
+
+@cache
+def _choices(code: GeneticCode) -> _Choices:
+    paths, graph = pathways(code), codon_graph(code)
+    edge = np.full((64, 64), len(graph.low))
+    low, high = graph.codons[graph.low], graph.codons[graph.high]
+    edge[low, high] = edge[high, low] = np.arange(len(low))
+    pairs = LOW_CODON, HIGH_CODON
+    steps = np.sort(edge[paths.source[pairs], paths.target[pairs]], axis=2)
+    excess = (paths.kinds - paths.average(paths.kinds)[:, :, None])[pairs]
+    repeats = np.tril((steps[:, :, None] == steps[:, None]).all(axis=3), -1).any(axis=2)
+    kept = paths.is_open[pairs] & ~repeats
+    matters = (excess.any(axis=2) & kept).any(axis=1) & (DIFFERS[pairs].sum(axis=1) > 1)
+    kept &= matters[:, None]
+    size = int(matters.sum())
+    numbers = np.full((64, 64), size)
+    first, second = LOW_CODON[matters], HIGH_CODON[matters]
+    numbers[first, second] = numbers[second, first] = np.arange(size)
+    classes = Classes.of_codons(numbers, code.sense, size)
+    return _Choices(classes, kept.sum(axis=1)[matters], steps[kept].T.copy(), excess[kept].T.copy())
+
+
+class Weighting:
+    """The codon pairs of a batch that have a choice of pathways, under each pair's own model."""
+
+    def __init__(self, batch: Batch, code: GeneticCode, kappa: Floats) -> None:
+        self.choices, self.kappa = _choices(code), kappa
+        self.models = CodonModels(code, composition(batch, code).frequencies)
+        counts = batch.count(self.choices.classes)[:, :-1]
+        pair, self.choice = np.nonzero(counts)
+        self.count = counts[pair, self.choice]
+        self.cells = np.bincount(pair, minlength=len(batch))
+        self.first_cell = offsets_of(self.cells)
+
+    def excess(self, rows: Ints, t: Floats, omega: Floats) -> Floats:
+        """Return what weighting adds to each kind of difference, shape (4, rows)."""
+        cells, by_cell = self.excess_by_cell(rows, t, omega)
+        starts = offsets_of(self.cells[rows])[:-1]
+        return np.add.reduceat(by_cell * self.count[cells], starts, axis=1)
+
+    def excess_by_cell(self, rows: Ints, t: Floats, omega: Floats) -> tuple[Ints, Floats]:
+        """Return the cells of chosen pairs, which must have some, and each one's excess."""
+        entries = np.ones((len(rows), len(self.models.graph.low) + 1))
+        entries[:, :-1] = one_step_entries(self.models, rows, t, self.kappa[rows], omega)
+        cells = ranges(self.first_cell[rows], self.cells[rows])
+        choice = self.choice[cells]
+        sizes = self.choices.paths[choice]
+        paths = ranges(offsets_of(self.choices.paths)[choice], sizes)
+        bases = (np.arange(len(rows)) * entries.shape[1]).repeat(self.cells[rows]).repeat(sizes)
+        first, second, third = entries.take(self.choices.steps.take(paths, axis=1) + bases)
+        weights = first * second * third
+        starts = offsets_of(sizes)[:-1]
+        weighted = np.add.reduceat(
+            self.choices.excess.take(paths, axis=1) * weights, starts, axis=1
+        )
+        return cells, ratio(weighted, np.add.reduceat(weights, starts), 0.0)
+
+
+def model_parameters(rows: Estimates, dS: Floats, dN: Floats) -> tuple[Floats, Floats]:
+    """Return t and omega to weight pathways by.
+
+    A saturated distance is never reported, but the weights need a number: (3/4) ln n for n sites,
+    as in PAML.
+    """
+    S, N = rows["S"], rows["N"]
+    dS = np.where(np.isnan(dS), 0.75 * np.log(np.maximum(S, 2)), dS)
+    dN = np.where(np.isnan(dN), 0.75 * np.log(np.maximum(N, 2)), dN)
+    omega = np.clip(ratio(dN, dS, MAX_OMEGA), MIN_OMEGA, 1 / MIN_OMEGA)
+    return (S * dS + N * dN) / rows["codons"], omega
+
+
+class Converged(NamedTuple):
+    differences: Floats
+    """Shape (4, pairs)."""
+    unsettled: Bools
+    near_saturation: Bools
+    """Whether F84 failed for dS in the last rounds of a pair that did not settle."""
+
+
+def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged:
+    """Iterate weights and estimates to their fixed point, from Jukes-Cantor on equal weights."""
+    differences = equal.copy()
+    near_saturation = np.zeros(len(sites), bool)
+    rows = np.flatnonzero((weighting.cells > 0) & (sites["S"] + sites["N"] > 0))
+    start = (
+        jukes_cantor(ratio(equal[0] + equal[1], sites["S"]))[0],
+        jukes_cantor(ratio(equal[2] + equal[3], sites["N"]))[0],
+    )
+    point = np.log(model_parameters(sites, *start))[:, rows]
+    history: list[tuple[Floats, Floats, Floats]] = []
+    for round_number in range(_ROUNDS):
+        if not len(rows):
+            break
+        counts = equal[:, rows] + weighting.excess(rows, *np.exp(point))
+        image, fell_back = _implied_point(sites.select(rows), counts)
+        near_saturation[rows] |= fell_back & (round_number > _ROUNDS // 2)
+        residual = image - point
+        history = [*history[-2:], (residual, image, counts)]
+        if round_number < _ACCELERATED_ROUNDS:
+            point, differences[:, rows] = _extrapolated(history)
+        else:  # Shorter steps settle a pair that swings about its fixed point.
+            point, differences[:, rows] = point + residual / 2, counts
+        moving = np.abs(residual).max(axis=0) > _TOLERANCE
+        rows, point = rows[moving], point[:, moving]
+        history = [(a[:, moving], b[:, moving], c[:, moving]) for a, b, c in history]
+    unsettled = np.zeros(len(sites), bool)
+    unsettled[rows] = True
+    return Converged(np.maximum(differences, 0), unsettled, near_saturation & unsettled)
+
+
+def _implied_point(sites: Estimates, counts: Floats) -> tuple[Floats, Bools]:
+    """Return log t and log omega for these differences, and whether dS needed a simpler model."""
+    syn, non = (
+        f84(*ratio(counts[at : at + 2], sites[k]), np.array([sites[f"{k}_{b}"] for b in BASES]))
+        for k, at in (("S", KINDS.index("Sd_ts")), ("N", KINDS.index("Nd_ts")))
+    )
+    point = np.log(model_parameters(sites, syn.distance.value, non.distance.value))
+    return point, syn.by_k80 | syn.by_jc69 | np.isnan(syn.distance.value)
+
+
+def _extrapolated(history: list[tuple[Floats, Floats, Floats]]) -> tuple[Floats, Floats]:
+    """Anderson's method: mix the last rounds so that their residuals cancel.
+
+    It is trusted only for small corrections to a sequence that is already converging, so it
+    finds the fixed point that plain iteration would.
+    """
+    residual, image, counts = history[-1]
+    if len(history) == 1:
+        return image, counts
+    steps = [residual - earlier[0] for earlier in history[:-1]]
+    last = steps[-1]
+    mix = np.zeros((len(steps), residual.shape[1]))
+    mix[-1] = (last * residual).sum(axis=0) / (last * last).sum(axis=0)
+    if len(steps) == 2:
+        both = np.array([_cross(residual, last), _cross(steps[0], residual)]) / _cross(*steps)
+        mix = np.where((np.abs(both) < 0.5).all(axis=0), both, mix)
+    mix = np.where((np.abs(mix) < 0.5).all(axis=0), mix, 0.0)
+    for share, (_, earlier_image, earlier_counts) in zip(mix, history, strict=False):
+        image = image - share * (history[-1][1] - earlier_image)
+        counts = counts - share * (history[-1][2] - earlier_counts)
+    return image, counts
+
+
+def _cross(one: Floats, other: Floats) -> Floats:
+    product: Floats = one[0] * other[1] - one[1] * other[0]
+    return product

@@ -1,0 +1,91 @@
+"""The ``distance`` step, which works from the tables of sites and differences alone."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
+from pathlib import Path
+
+from dnds_tool.core.errors import InputError
+from dnds_tool.core.settings import COUNTING
+from dnds_tool.formats.estimate_rows import MethodRows, decode_rows, same_pairs, table_cells
+from dnds_tool.formats.manifest import Manifest, manifest_path
+from dnds_tool.formats.outputs import Outputs
+from dnds_tool.formats.pair_tables import DIFFS, DISTANCE, SITES
+from dnds_tool.formats.table_reader import TableFile, open_table
+from dnds_tool.formats.table_writer import Rows, encode_rows
+from dnds_tool.methods.base import Method
+from dnds_tool.methods.registry import methods_of
+from dnds_tool.methods.stages import correct
+from dnds_tool.steps.chunks import pairs_in_job
+from dnds_tool.steps.request import Request, check_same_settings, settings_in
+from dnds_tool.steps.runner import ordered_map
+from dnds_tool.steps.summary import Summary
+
+
+def distance(sites: Path, diffs: Path, output: Path, request: Request) -> Summary:
+    tables = [open_table(p, [k], request.allow_edited) for p, k in ((sites, SITES), (diffs, DIFFS))]
+    both = f"{sites} and {diffs}"
+    manifests = [table.manifest for table in tables if table.manifest]
+    earlier = manifests[0] if manifests else Manifest("")
+    for manifest in manifests:
+        check_same_inputs(earlier, manifest, both)
+        check_same_settings(earlier.settings, manifest.settings, both)
+    settings = request.settings(
+        settings_in(earlier, str(sites)), COUNTING if manifests else (), str(sites)
+    )
+    methods = methods_of(settings)
+    for table in tables:
+        check_columns(table, methods)
+    columns = DISTANCE.select({name for method in methods for name in method.columns("distance")})
+    unlike = InputError(f"{both} do not list the same pairs in the same order.")
+
+    def compute(texts: tuple[bytes, bytes]) -> tuple[Rows, Summary]:
+        if not all(texts):
+            raise unlike
+        (keys, counted), (other_keys, differing) = (
+            decode_rows(table, text, settings.method)
+            for table, text in zip(tables, texts, strict=True)
+        )
+        if not same_pairs(keys, other_keys):
+            raise unlike
+        parts = [
+            MethodRows(m.name, correct(m, one.estimates, other.estimates, settings), one.messages)
+            for m, one, other in zip(methods, counted, differing, strict=True)
+        ]
+        return encode_rows(columns, table_cells(columns, keys, parts)), Summary.of(parts)
+
+    summary = Summary(files=[output])
+    protected = [path for table in tables for path in (table.path, manifest_path(table.path))]
+    with Outputs([*protected, *request.protected()]) as outputs:
+        written = outputs.table(output, DISTANCE, columns)
+        size = pairs_in_job(settings) * len(methods)
+        blocks = zip_longest(_blocks(tables[0], size), _blocks(tables[1], size), fillvalue=b"")
+        for rows, met in ordered_map(compute, blocks, request.threads):
+            written.write(rows)
+            summary.add(met)
+            request.progress(written.rows // len(methods), earlier.rows // len(methods) or None)
+        summary.check(request.strict, earlier.shard is not None)
+        read = [table.entry() for table in tables]
+        written.finish(
+            Manifest("distance", settings.as_dict(), earlier.inputs, read, earlier.shard)
+        )
+    return summary
+
+
+def check_same_inputs(one: Manifest, other: Manifest, labels: str) -> None:
+    if [entry["sha256"] for entry in one.inputs] != [entry["sha256"] for entry in other.inputs]:
+        first, second = (", ".join(entry["name"] for entry in m.inputs[:5]) for m in (one, other))
+        detail = f"{first} has changed" if first == second else f"{first} against {second}"
+        raise InputError(f"{labels} come from different inputs: {detail}.")
+
+
+def check_columns(table: TableFile, methods: Sequence[Method]) -> None:
+    defined = {column.name for column in table.kind.columns}
+    for method in methods:
+        needed = [name for name in method.columns(table.kind.name) if name in defined]
+        if lacking := [name for name in needed if name not in table.header]:
+            raise InputError(f"{table.path} lacks columns of {method.name}: {', '.join(lacking)}.")
+
+
+def _blocks(table: TableFile, rows: int) -> Iterator[bytes]:
+    lines = table.lines()
+    return iter(lambda: b"".join(islice(lines, rows)), b"")

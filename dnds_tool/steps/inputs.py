@@ -1,0 +1,166 @@
+"""Opens a step's sequence inputs: their settings, their provenance and their genes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from dnds_tool.core.errors import InputError, UsageError
+from dnds_tool.core.gene import Gene
+from dnds_tool.core.settings import COUNTING, OPTIONS, SELECTION
+from dnds_tool.formats.manifest import (
+    Manifest,
+    file_entry,
+    is_manifest,
+    manifest_path,
+    read_manifest,
+)
+from dnds_tool.formats.pair_tables import ALIGNMENTS
+from dnds_tool.formats.sequences import read_adjacent, read_genes
+from dnds_tool.formats.sequences.table import is_header
+from dnds_tool.formats.table_reader import check_unedited, kind_of
+from dnds_tool.formats.text import Source, expand_inputs
+from dnds_tool.methods.registry import methods_of
+from dnds_tool.steps import aligning, pairing
+from dnds_tool.steps.request import Request, check_same_settings, settings_in
+
+
+class Work:
+    """The genes that a step is to work on, and the settings that it works under.
+
+    A table from ``split`` or ``align`` brings its settings with it. If its pairs were chosen
+    there, they are not chosen again.
+    """
+
+    def __init__(self, inputs: Sequence[Path | str], request: Request) -> None:
+        self.request = request
+        self.sources = expand_inputs(inputs)
+        if not self.sources:
+            raise UsageError("No input is given.")
+        found = [(s, m) for s in self.sources if (m := _manifest_of(s, request.allow_edited))]
+        inherited = [_inherited(manifest, source) for source, manifest in found]
+        for (source, _), other in zip(found, inherited, strict=True):
+            check_same_settings(inherited[0], other, f"{found[0][0].label} and {source.label}")
+        label, earlier = (found[0][0].label, found[0][1]) if found else ("", Manifest(""))
+        before = inherited[0] if found else {}
+        self._is_chosen = earlier.shard is not None or any(
+            before.get(name, OPTIONS[name].default) != OPTIONS[name].default for name in SELECTION
+        )
+        if self._is_chosen and len(found) < len(self.sources):
+            raise InputError(f"{label} has its pairs chosen, so it cannot join other input.")
+        self.settings = request.settings(before, self._fixed(before, earlier), label)
+        self.shard = earlier.shard if len(self.sources) == 1 else None
+        self.groups = earlier.groups
+        for name in ("pairs", "proteins"):
+            value = getattr(self.settings, name)
+            if value not in (None, "all", "adjacent") and not (
+                self._is_chosen or name in request.files
+            ):
+                raise UsageError(f"Give --{name} {value} to this step too, as to the earlier ones.")
+        self._list: pairing.PairList | None = None
+        if not self._is_chosen and "pairs" in request.files:
+            self._read_list()
+        is_aligned = self._is_chosen and all(m.step == "align" for _, m in found)
+        self.aligns = self.settings.align == "always" and not is_aligned
+        """Whether the genes are pairs that are still to be aligned."""
+        if "groups" in request.files:
+            from dnds_tool.formats.groups import read_groups
+
+            self.groups = read_groups(request.files["groups"])
+
+    def genes(self) -> Iterator[Gene]:
+        """Yield genes that each have at least one pair. Every call starts afresh."""
+        settings = self.settings
+        genes: Iterable[Gene]
+        if self._is_chosen:
+            genes = map(pairing.with_partner, self._read())
+        elif self._list:
+            genes = self._list
+        elif settings.reference is not None:
+            genes = (pairing.against_reference(gene, settings.reference) for gene in self._read())
+        elif settings.pairs == "adjacent" and self._spans_alignment():
+            genes = pairing.rejoined(self._read(adjacent=True))
+        else:
+            choose = pairing.with_partner if self.aligns else pairing.every_pair
+            genes = map(choose, self._read(adjacent=settings.pairs == "adjacent"))
+        return chain.from_iterable(map(self._separate, genes)) if self.aligns else iter(genes)
+
+    @property
+    def known_pairs(self) -> int | None:
+        """The number of pairs, where that is known without reading all the input."""
+        return len(self._list.pairs) if self._list and not self._list.is_within_alignments else None
+
+    def manifest(self, step: str) -> Manifest:
+        files = [("sequences", source) for source in self.sources]
+        if not self._is_chosen:
+            files += [
+                (role, s) for role, s in sorted(self.request.files.items()) if role != "groups"
+            ]
+        inputs = [file_entry(role, source.name, source.sha256) for role, source in files]
+        return Manifest(step, self.settings.as_dict(), inputs, [], self.shard, self.groups)
+
+    def protected(self) -> list[Path]:
+        """Return the files that no output may replace."""
+        return [*(source.path for source in self.sources), *self.request.protected()]
+
+    def _fixed(self, before: dict[str, Any], earlier: Manifest) -> Sequence[str]:
+        """Return the settings that the input already depends on."""
+        if earlier.shard and before.get("kappa") in ("common", "preset"):
+            return COUNTING
+        translated = before.get("align") == "always" or "proteins" in before
+        return (*SELECTION * self._is_chosen, *("code", "trim") * translated)
+
+    def _read(self, adjacent: bool = False) -> Iterator[Gene]:
+        genes = chain.from_iterable(map(read_adjacent if adjacent else read_genes, self.sources))
+        if self._is_chosen or "proteins" not in self.request.files:
+            return genes
+        proteins = aligning.read_proteins(self.request.files["proteins"])
+        return (aligning.threaded(gene, proteins, self.settings) for gene in genes)
+
+    def _read_list(self) -> None:
+        from dnds_tool.formats.pair_lists import read_pair_list
+
+        read = partial(read_pair_list, self.request.files["pairs"])
+        self._list = pairing.PairList(list(self._read()), read)
+        if self.settings.align == "auto" and self._list.needs_aligning:
+            self.settings = replace(self.settings, align="always")
+
+    def _spans_alignment(self) -> bool:
+        settings = self.settings
+        pools = any(method.pools_kappa(settings) for method in methods_of(settings))
+        return not self.aligns and (
+            pools or settings.gaps == "complete" or settings.means or settings.covariance
+        )
+
+    def _separate(self, gene: Gene) -> Iterable[Gene]:
+        if self.settings.means or self.settings.covariance:
+            raise UsageError(
+                "--means and --covariance need one alignment of all the sequences, and these pairs "
+                "are aligned one by one. Give a codon alignment, or use --proteins."
+            )
+        is_pair = gene.pairs is None and len(gene.names) == 2
+        return [gene] if is_pair else pairing.separate_pairs(gene)
+
+
+def _manifest_of(source: Source, allow_edited: bool) -> Manifest | None:
+    """Return the manifest of an input that is one of our tables. Users' own have none."""
+    if not is_manifest(manifest_path(source.path)):
+        return None
+    manifest = read_manifest(manifest_path(source.path))
+    if manifest.sha256 != source.sha256:
+        is_table = source.path.suffix == ".tsv" and is_header(next(source.lines(), b""))
+        if not is_table or manifest.schema != ALIGNMENTS.name:
+            return None  # the manifest is that of another file with the same stem
+    if (kind := kind_of(source, manifest)) is not ALIGNMENTS:
+        raise InputError(f"{source.label} is a {kind.name} table, and sequences are needed here.")
+    if not allow_edited:
+        check_unedited(source, manifest)
+    return manifest
+
+
+def _inherited(manifest: Manifest, source: Source) -> dict[str, Any]:
+    if manifest.step not in ("split", "align"):  # simulate: only its genetic code carries over
+        manifest = replace(manifest, settings={"code": manifest.settings.get("code")})
+    return settings_in(manifest, source.label)

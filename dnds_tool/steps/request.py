@@ -1,0 +1,124 @@
+"""What a user asked of a step, and how that combines with the settings of earlier steps."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dnds_tool.core.errors import InputError, UsageError
+from dnds_tool.core.settings import OPTIONS, Settings, check_api_version, flag_of, parse_options
+from dnds_tool.formats.manifest import Manifest
+from dnds_tool.formats.text import Source
+from dnds_tool.methods.registry import check_methods
+from dnds_tool.steps.progress import Progress, silent
+
+_PAIR_WORDS = ("all", "adjacent")
+_PAML = {"gaps": "complete", "kappa": "preset", "stop_sites": "rescale"}
+
+
+@dataclass
+class Request:
+    given: dict[str, Any] = field(default_factory=dict)
+    """The settings that the user named. The rest are inherited, or take their defaults."""
+    files: dict[str, Source] = field(default_factory=dict)
+    """The files of ``pairs``, ``proteins`` and ``groups``."""
+    config: Path | None = None
+    threads: int = 1
+    strict: bool = False
+    allow_edited: bool = False
+    quiet: bool = False
+    fdr: bool = False
+    no_report: bool = False
+    progress: Progress = silent
+
+    @staticmethod
+    def of(command: str, config: Path | str | None = None, **options: Any) -> "Request":
+        """Check options, which take precedence over those in a ``config`` file."""
+        config = None if config is None else Path(config)
+        given = (read_config(config) if config else {}) | parse_options(options)
+        check_api_version(command, given.pop("api_version", None))
+        if given.get("pairs", "").lower() in _PAIR_WORDS:
+            given["pairs"] = given["pairs"].lower()
+        files = {name: Source(given[name]) for name in _file_options(given)}
+        given |= {name: source.name for name, source in files.items()}
+        how = {name: given.pop(name) for name in list(given) if name not in OPTIONS}
+        return Request(given, files, config, **how)
+
+    def settings(
+        self, inherited: Mapping[str, Any] | None = None, fixed: Collection[str] = (), of: str = ""
+    ) -> Settings:
+        """Lay the given settings over inherited ones, of which the ``fixed`` may not change."""
+        inherited = inherited or {}
+        given = dict(self.given)
+        if given.get("preset") and not inherited.get("preset"):
+            given = _PAML | given
+        if given.get("align") == "auto":  # an earlier step may have decided it
+            del given["align"]
+        for name in sorted(given.keys() & set(fixed), key=lambda name: name != "preset"):
+            if given[name] != (before := inherited.get(name, OPTIONS[name].default)):
+                raise InputError(
+                    f"{of} was made with different settings: {shown(name, before)}, "
+                    f"not {shown(name, given[name])}. Leave the option out, or rerun that step."
+                )
+        values = {**inherited, **given}
+        if values.get("groups"):
+            values["means"] = True
+        settings = Settings(**values)
+        if settings.reference is not None and settings.pairs != "all":
+            raise UsageError("--reference and --pairs both choose the pairs. Give one of them.")
+        if settings.window_step and not settings.window:
+            raise UsageError("--window-step needs --window.")
+        if settings.proteins and settings.align == "always":
+            raise UsageError("--proteins and --align always both make the alignment. Give one.")
+        check_methods(settings)
+        return settings
+
+    def protected(self) -> list[Path]:
+        """Return the files that no output may replace."""
+        return [*(source.path for source in self.files.values()), *filter(None, [self.config])]
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    from dnds_tool.formats.yaml_files import load_documents
+
+    documents = load_documents(path)
+    if len(documents) > 1:
+        raise InputError(f"{path} holds {len(documents)} YAML documents. Settings are one.")
+    try:
+        given = parse_options(documents[0] if documents else {})
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None
+    for name in _file_options(given):
+        if (path.parent / given[name]).exists():
+            given[name] = str(path.parent / given[name])
+    return given
+
+
+def settings_in(manifest: Manifest, label: str) -> dict[str, Any]:
+    """Return a manifest's settings, checked. Those that are unset are left out."""
+    try:
+        return parse_options({k: v for k, v in manifest.settings.items() if k in OPTIONS})
+    except UsageError as error:
+        raise InputError(f"The manifest of {label} has a bad setting. {error}") from None
+
+
+def check_same_settings(one: Mapping[str, Any], other: Mapping[str, Any], labels: str) -> None:
+    for name in {**one, **other}:
+        if one.get(name) != other.get(name):
+            raise InputError(
+                f"{labels} were made with different settings: {shown(name, one.get(name))} "
+                f"and {shown(name, other.get(name))}."
+            )
+
+
+def shown(name: str, value: Any) -> str:
+    """Return a setting as it would be typed."""
+    if value is None or value is False:
+        return f"no {flag_of(name)}"
+    text = ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+    return flag_of(name) if value is True else f"{flag_of(name)} {text}"
+
+
+def _file_options(given: Mapping[str, Any]) -> list[str]:
+    listed = given.get("pairs", "all").lower() not in _PAIR_WORDS
+    return [name for name in ("proteins", "groups") if name in given] + ["pairs"] * listed

@@ -1,0 +1,182 @@
+"""The end of ``variance`` and of ``run``: from distances to the results and the side tables."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from dnds_tool.core.gene import Gene
+from dnds_tool.core.settings import Settings
+from dnds_tool.formats.columns import TableKind
+from dnds_tool.formats.estimate_rows import Keys, MethodRows, table_cells
+from dnds_tool.formats.manifest import Manifest
+from dnds_tool.formats.outputs import Outputs
+from dnds_tool.formats.pair_tables import COVARIANCE, MEANS, NUCLEOTIDE, RESULTS, WINDOWS
+from dnds_tool.formats.table_writer import Labels, Rows, encode_rows
+from dnds_tool.methods.registry import codon_methods_of, methods_of
+from dnds_tool.methods.stages import estimate
+from dnds_tool.steps.chunks import Chunk, Job, jobs, pairs_in_job
+from dnds_tool.steps.gene_tables import GeneSums, GeneTables
+from dnds_tool.steps.inputs import Work
+from dnds_tool.steps.runner import ordered_map
+from dnds_tool.steps.summary import Summary, counted
+from dnds_tool.uncertainty.composition import composition_sums
+from dnds_tool.uncertainty.pairs import with_uncertainty
+from dnds_tool.uncertainty.windows import windows_of
+
+FINAL_KINDS = (RESULTS, NUCLEOTIDE, MEANS, COVARIANCE, WINDOWS)
+_PAIRS_IN_COMPOSITION_SAMPLE = 200
+_Task = TypeVar("_Task")
+
+
+@dataclass
+class _Done:
+    pairs: int
+    summary: Summary
+    rows: list[tuple[TableKind, Rows]] = field(default_factory=list)
+    genes: list[GeneSums] = field(default_factory=list)
+    composition: dict[str, int] = field(default_factory=dict)
+
+
+def final_kinds(settings: Settings) -> list[TableKind]:
+    """Return the tables that these settings ask for, the main one first."""
+    codon = len(codon_methods_of(settings))
+    asked = (
+        codon,
+        len(settings.method) - codon,
+        settings.means,
+        settings.covariance,
+        settings.window,
+    )
+    return [kind for kind, wanted in zip(FINAL_KINDS, asked, strict=True) if wanted]
+
+
+def file_name(kind: TableKind) -> str:
+    return f"{kind.name}.tsv"
+
+
+class Results:
+    def __init__(self, work: Work) -> None:
+        self.work, self.settings = work, work.settings
+        spans_genes = self.settings.means or self.settings.covariance
+        self.gene_tables = GeneTables(self.settings, work.groups) if spans_genes else None
+        self._total = work.known_pairs
+
+    def jobs(self) -> Iterator[Job]:
+        return jobs(self._genes(), self.settings, self.work.aligns)
+
+    def write(
+        self,
+        outputs: Outputs,
+        path: Path,
+        manifest: Manifest,
+        tasks: Iterable[_Task],
+        distances: Callable[[_Task], tuple[Chunk, list[MethodRows]]],
+    ) -> Summary:
+        """Write the main table to ``path``, and the others beside it."""
+        main, *others = final_kinds(self.settings)
+        tables = {main: outputs.table(path, main)}
+        tables |= {kind: outputs.table(path.parent / file_name(kind), kind) for kind in others}
+        summary = Summary(files=[table.path for table in tables.values()])
+        composition: Counter[str] = Counter()
+        request, pairs = self.work.request, 0
+        unfinished: list[GeneSums] = []
+        for done in ordered_map(
+            lambda task: self._finish(*distances(task)), tasks, request.threads
+        ):
+            for kind, rows in done.rows:
+                tables[kind].write(rows)
+            for kind, rows in self._gene_rows(unfinished, done.genes):
+                tables[kind].write(rows)
+            summary.add(done.summary)
+            composition.update(done.composition)
+            pairs += done.pairs
+            request.progress(pairs, self._total if pairs <= (self._total or 0) else None)
+        summary.check(request.strict, self.work.shard is not None)
+        self._check_groups(summary)
+        common = replace(manifest, groups=None)
+        for kind, table in tables.items():
+            table.finish(
+                replace(common, composition=dict(composition) if kind is RESULTS else None)
+            )
+        return summary
+
+    def _genes(self) -> Iterator[Gene]:
+        for number, gene in enumerate(self.work.genes()):
+            if number == 0 and self._total is None and gene.plan.size > 1:
+                self._total = gene.plan.size  # a guess for the progress bar: the only gene
+            yield self.gene_tables.checked(gene) if self.gene_tables else gene
+
+    def _finish(self, chunk: Chunk, distances: list[MethodRows]) -> _Done:
+        settings = self.settings
+        parts = [
+            chunk.rows(m, with_uncertainty(m, chunk.batch(m), part.estimates, settings))
+            for m, part in zip(methods_of(settings), distances, strict=True)
+        ]
+        done = _Done(len(chunk), Summary.of(parts, chunk.stops))
+        names = {method.name for method in codon_methods_of(settings)}
+        codon = [part for part in parts if part.method in names]
+        if nucleotide := [part for part in parts if part.method not in names]:
+            done.rows.append(_encoded(NUCLEOTIDE, chunk.keys, nucleotide))
+        if codon:
+            done.rows.append(_encoded(RESULTS, chunk.keys, codon))
+            stride = np.maximum(chunk.totals // _PAIRS_IN_COMPOSITION_SAMPLE, 1)
+            if len(sample := np.flatnonzero(chunk.numbers % stride == 0)):
+                batch = chunk.batches[True]
+                sampled = batch if len(sample) == len(batch) else batch.select(sample)
+                done.composition = composition_sums(sampled, settings.code)
+        if settings.window:
+            done.rows += self._window_rows(chunk, settings.window)
+        if self.gene_tables:
+            done.genes = self.gene_tables.sums(chunk, codon)
+        return done
+
+    def _window_rows(self, chunk: Chunk, width: int) -> Iterator[tuple[TableKind, Rows]]:
+        settings, faults = self.settings, chunk.messages[True]
+        step = settings.window_step or width
+        for batch, pairs, starts in windows_of(
+            chunk.batches[True], width, step, pairs_in_job(settings)
+        ):
+            keys = {name: Labels(key.codes[pairs], key.words) for name, key in chunk.keys.items()}
+            messages = {int(n): faults[pairs[n]] for n in np.flatnonzero(batch.faults)}
+            parts = [
+                MethodRows(
+                    m.name,
+                    with_uncertainty(m, batch, estimate(m, batch, settings), settings),
+                    messages,
+                )
+                for m in codon_methods_of(settings)
+            ]
+            yield _encoded(
+                WINDOWS, {**keys, "start": starts + 1, "end": starts + batch.lengths}, parts
+            )
+
+    def _gene_rows(
+        self, unfinished: list[GeneSums], arrived: list[GeneSums]
+    ) -> Iterator[tuple[TableKind, Rows]]:
+        """Yield the rows of the genes that are now complete, and keep the one that is not."""
+        if not self.gene_tables:
+            return
+        if unfinished:
+            unfinished[0].extend(arrived[0])
+            arrived = [unfinished.pop(), *arrived[1:]]
+        if not arrived[-1].is_complete:
+            unfinished.append(arrived.pop())
+        if self.settings.means:
+            yield MEANS, self.gene_tables.mean_rows(arrived)
+        for gene in arrived if self.settings.covariance else ():
+            yield from ((COVARIANCE, rows) for rows in self.gene_tables.covariance_rows(gene))
+
+    def _check_groups(self, summary: Summary) -> None:
+        if self.gene_tables and self.gene_tables.unseen and not self.work.shard:
+            unseen = list(self.gene_tables.unseen)
+            summary.warnings.append(
+                f"--groups has {counted(len(unseen), 'name')} found in no input, such as {unseen[0]}."
+            )
+
+
+def _encoded(kind: TableKind, keys: Keys, parts: Sequence[MethodRows]) -> tuple[TableKind, Rows]:
+    return kind, encode_rows(kind.select(), table_cells(kind.select(), keys, parts))

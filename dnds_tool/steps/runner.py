@@ -1,0 +1,82 @@
+"""The one place that knows of parallelism."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+from dnds_tool.core.errors import DndsError
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_function: Callable[[Any], Any]
+"""What a worker computes. It arrives by fork, and so need not be picklable."""
+
+
+def ordered_map(
+    function: Callable[[_Item], _Result], items: Iterable[_Item], threads: int
+) -> Iterator[_Result]:
+    """Apply a function on ``threads`` cores, and yield the results in the order of the items.
+
+    This process is one of the cores: it takes an item whenever the workers have enough.
+    """
+    items = iter(items)
+    head = list(islice(items, 2 if threads > 1 else 0))
+    if len(head) < 2 or not hasattr(os, "fork"):
+        yield from map(function, chain(head, items))
+    else:
+        yield from _in_parallel(function, chain(head, items), threads - 1)
+
+
+def _in_parallel(
+    function: Callable[[_Item], _Result], items: Iterator[_Item], workers: int
+) -> Iterator[_Result]:
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+
+    lifeline = os.pipe()
+    context = multiprocessing.get_context("fork")
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (function, lifeline))
+    waiting: deque[Future[_Result]] = deque()
+    try:
+        for item in items:
+            if sum(not future.done() for future in waiting) < 2 * workers:
+                waiting.append(pool.submit(_compute, item))
+            else:
+                waiting.append(Future())
+                waiting[-1].set_result(function(item))
+            while waiting and (waiting[0].done() or len(waiting) > 6 * workers):
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+        pool.shutdown()
+    except BrokenExecutor:
+        raise DndsError(
+            "A worker process was killed, perhaps for lack of memory. Try fewer --threads."
+        ) from None
+    finally:
+        for end in lifeline:
+            os.close(end)
+        pool.shutdown()
+
+
+def _start_worker(function: Callable[[Any], Any], lifeline: tuple[int, int]) -> None:
+    """Leave interrupts to the parent, and die as soon as it closes the lifeline or is killed."""
+    import signal
+    import threading
+
+    def watch() -> None:
+        os.read(lifeline[0], 1)
+        os._exit(1)
+
+    global _function
+    _function = function
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    os.close(lifeline[1])
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _compute(item: Any) -> Any:
+    return _function(item)

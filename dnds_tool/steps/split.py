@@ -1,0 +1,116 @@
+"""The ``split`` step: self-contained shards of like cost."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from dnds_tool.core import limits
+from dnds_tool.core.errors import UsageError
+from dnds_tool.core.gene import Gene
+from dnds_tool.formats.manifest import is_manifest, manifest_path
+from dnds_tool.formats.outputs import Outputs, TableOutput
+from dnds_tool.formats.pair_tables import ALIGNMENTS
+from dnds_tool.methods.registry import methods_of
+from dnds_tool.steps.align import gene_rows
+from dnds_tool.steps.chunks import GeneGroup
+from dnds_tool.steps.inputs import Work
+from dnds_tool.steps.request import Request
+from dnds_tool.steps.summary import Summary, counted
+
+PAIRS_PER_SHARD = 20_000
+_COST_OF_ROW = 1_000
+"""What a pair costs whatever its length, in letters."""
+_CELLS_PER_LETTER = 100
+"""How many cells of an alignment, counted in letters by letters, cost as much as one letter."""
+
+
+def split(
+    inputs: Sequence[Path | str],
+    output: Path,
+    request: Request,
+    shards: int | None = None,
+    pairs_per_shard: int | None = None,
+    prefix: str = "shard",
+) -> Summary:
+    _check_options(shards, pairs_per_shard, prefix)
+    work = Work(inputs, request)
+    if work.shard:
+        raise UsageError("The input is a shard already. Split the original files instead.")
+    pairs = cost = 0
+    for gene in work.genes():
+        pairs += gene.plan.size
+        cost += gene.plan.size * _cost(gene, work.aligns)
+    wanted = min(shards or math.ceil(pairs / (pairs_per_shard or PAIRS_PER_SHARD)), pairs)
+    if wanted > limits.SHARDS:
+        raise UsageError(f"That makes {wanted:,} shards, over the limit of {limits.SHARDS:,}.")
+    tables: list[TableOutput] = []
+    with Outputs(work.protected()) as outputs:
+        current = None
+        for block, (place, gene) in enumerate(_placed(work, cost, wanted)):
+            if place != current:
+                if tables:
+                    tables[-1].close()
+                path = output / f"{prefix}-{len(tables) + 1:05}.tsv"
+                tables.append(outputs.table(path, ALIGNMENTS, ALIGNMENTS.columns))
+                current = place
+            tables[-1].write(gene_rows(gene, block))
+        manifest = work.manifest("split")
+        identity = hashlib.sha256(manifest.encode() + b"%d" % wanted).hexdigest()
+        for index, table in enumerate(tables, 1):
+            shard = {
+                "id": identity,
+                "index": index,
+                "count": len(tables),
+                "inputs": manifest.inputs,
+            }
+            # A copy of the inputs, or YAML would write an alias.
+            table.finish(replace(manifest, shard=shard, inputs=list(map(dict, manifest.inputs))))
+        for path in output.iterdir():  # shards of an earlier split would pass for these
+            if re.fullmatch(re.escape(prefix) + r"-\d{5}\.tsv", path.name) and is_manifest(
+                manifest_path(path)
+            ):
+                outputs.remove(path)
+                outputs.remove(manifest_path(path))
+    line = f"{counted(pairs, 'pair')} in {counted(len(tables), 'shard')}"
+    return Summary(warnings=[line], files=[table.path for table in tables])
+
+
+def _check_options(shards: int | None, pairs_per_shard: int | None, prefix: str) -> None:
+    if shards is not None and pairs_per_shard is not None:
+        raise UsageError("--shards and --pairs-per-shard both set the size. Give one of them.")
+    if any(number is not None and number < 1 for number in (shards, pairs_per_shard)):
+        raise UsageError("--shards and --pairs-per-shard must be at least 1.")
+    if not prefix or "/" in prefix or "\0" in prefix:
+        raise UsageError("--prefix must be the start of a file name, without a folder.")
+
+
+def _cost(gene: Gene, aligns: bool) -> int:
+    """Return the relative cost of one of a gene's pairs."""
+    lengths = list(map(len, gene.sequences))
+    return _COST_OF_ROW + max(lengths) + (math.prod(lengths) // _CELLS_PER_LETTER if aligns else 0)
+
+
+def _placed(work: Work, total_cost: int, shards: int) -> Iterator[tuple[int, Gene]]:
+    """Yield genes and parts of genes, each with the shard in which its first pair's cost falls."""
+    settings, spent = work.settings, 0
+    pools = any(method.pools_kappa(settings) for method in methods_of(settings))
+    for gene in work.genes():
+        plan, each, start = gene.plan, _cost(gene, work.aligns), 0
+        while start < plan.size:
+            place = spent * shards // total_cost
+            room = -((spent * shards - (place + 1) * total_cost) // (each * shards))
+            size = (
+                plan.size if settings.means or settings.covariance else min(room, plan.size - start)
+            )
+            if size < plan.size and pools and gene.kappa is None:
+                # Pooled once here, or every shard would go through the whole alignment for it.
+                pooled = GeneGroup([gene], settings).kappa
+                gene = replace(gene, kappa={m: float(k[0]) for m, k in pooled.items() if k[0] >= 0})
+            yield (
+                place,
+                gene if size == plan.size else replace(gene, pairs=plan.part(start, start + size)),
+            )
+            start, spent = start + size, spent + size * each
