@@ -1,0 +1,1 @@
+"""Other programs' formats, which the tool writes but does not use itself."""

@@ -1,0 +1,1 @@
+"""The HTML report, its plots and the MultiQC summary. Reads tables, and returns bytes."""

@@ -1,0 +1,104 @@
+"""Reads the tables once, and keeps what the report shows of them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from dnds_tool.core.errors import InputError
+from dnds_tool.formats.columns import MISSING
+from dnds_tool.formats.pair_tables import MEANS, NUCLEOTIDE, RESULTS, WINDOWS
+from dnds_tool.formats.simulation_tables import EVALUATION
+from dnds_tool.formats.table_reader import TableFile
+from dnds_tool.report.matrix import PairMatrix
+from dnds_tool.report.tally import CodonTally, FirstRows, NucleotideTally, Tally
+
+KINDS = (RESULTS, NUCLEOTIDE, WINDOWS, MEANS, EVALUATION)
+_LISTED_ROWS = 200
+_EVALUATION_ROWS = 20_000
+_UNUSED = ("pS", "pN", "t", "lnL")
+
+T = TypeVar("T", bound=Tally)
+
+
+class Pairs(Generic[T]):
+    """All tables of one kind that have a row for each pair and method."""
+
+    def __init__(self, tally: type[T], mapped: Sequence[str], tables: Sequence[TableFile]) -> None:
+        self.first_rows = FirstRows(_LISTED_ROWS)
+        self.matrix = PairMatrix(mapped)
+        tallies: dict[str, T] = {}
+        for frame in frames(tables, _UNUSED):
+            self.first_rows.add(frame)
+            self.matrix.add(frame)
+            for method, rows in frame.groupby("method", sort=False):
+                tallies.setdefault(str(method), tally(str(method))).add(rows)
+        self.tallies = list(tallies.values())
+
+
+class Findings:
+    def __init__(self, tables: Sequence[TableFile]) -> None:
+        self.tables = _distinct(tables)
+        of = {kind: [t for t in self.tables if t.kind.name == kind.name] for kind in KINDS}
+        self.codon = Pairs(CodonTally, CodonTally.quantities, of[RESULTS])
+        self.nucleotide = Pairs(NucleotideTally, ["d"], of[NUCLEOTIDE])
+        self.window_tables = of[WINDOWS]
+        self.means = FirstRows(_LISTED_ROWS)
+        for frame in frames(of[MEANS]):
+            self.means.add(frame)
+        self.evaluation = FirstRows(_EVALUATION_ROWS)
+        for frame in frames(of[EVALUATION]):
+            self.evaluation.add(frame)
+
+    @property
+    def tallies(self) -> list[Tally]:
+        return [*self.codon.tallies, *self.nucleotide.tallies]
+
+
+def frames(tables: Sequence[TableFile], unused: Sequence[str] = ()) -> Iterator[pd.DataFrame]:
+    """Stream the tables' rows. An impossible number, which only an edit can bring, reads as NA."""
+    for table in tables:
+        columns = [c for c in table.kind.columns if c.name in table.header and c.name not in unused]
+        for frame in table.frames([column.name for column in columns]):
+            for column in columns:
+                values = frame[column.name]
+                if column.type in ("number", "integer"):
+                    numbers = values.to_numpy(np.float64, na_value=np.nan)
+                    possible = (np.abs(numbers) < 1e30) & (
+                        (numbers >= 0) | (column.minimum is None)
+                    )
+                    frame[column.name] = np.where(possible, numbers, np.nan)
+                elif column.name in ("method", "status", "quantity"):
+                    frame[column.name] = values.fillna(MISSING)
+            if len(frame):
+                yield frame
+
+
+def _distinct(tables: Sequence[TableFile]) -> list[TableFile]:
+    """Choose the tables to show: no row twice, and in an order that the arguments do not set."""
+    names = [kind.name for kind in KINDS]
+    usable = [table for table in tables if table.kind.name in names]
+    if not usable:
+        found = ", ".join(sorted({table.kind.name for table in tables})) or "none"
+        raise InputError(
+            f"There is nothing to report. It takes a table of {', '.join(names)}; found: {found}. "
+            "Give the output of run, variance, merge or evaluate."
+        )
+    merged = {
+        entry["sha256"]
+        for table in usable
+        if table.manifest and table.manifest.step == "merge"
+        for entry in table.manifest.tables
+        if entry["sha256"] != table.manifest.sha256
+    }
+
+    def order(table: TableFile) -> tuple[int, bool, int, str]:
+        shard = table.manifest.shard if table.manifest else None
+        index = shard["index"] if shard else 0
+        return names.index(table.kind.name), bool(shard), index, table.entry()["sha256"]
+
+    chosen: dict[str, TableFile] = {}
+    for table in sorted(usable, key=order):
+        chosen.setdefault(table.entry()["sha256"], table)
+    return [table for sha256, table in chosen.items() if sha256 not in merged]

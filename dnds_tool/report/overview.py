@@ -1,0 +1,104 @@
+"""The top of the report: headline figures, pairs by status, and small tables in full."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dnds_tool.core.status import NOTE_MEANINGS, STATUS_MEANINGS
+from dnds_tool.report.blocks import (
+    Cell,
+    Headline,
+    Section,
+    counted,
+    digits,
+    percent,
+    plain,
+    table,
+    table_of,
+)
+from dnds_tool.report.findings import Findings
+from dnds_tool.report.tally import FAILURES, INPUT_FAULTS, PAIR, Tally
+
+_ESTIMATES = ["dS", "dS_se", "dN", "dN_se", "omega", "omega_low", "omega_high", "p_value"]
+
+
+def pair_label(row: dict[Any, Any], longest: int = 60) -> str:
+    gene, first, second = (plain(row[name], longest) for name in PAIR)
+    return f"{gene}: {first} and {second}" if second else f"{gene}: {first}"
+
+
+def headlines(findings: Findings) -> Iterator[Headline]:
+    if not findings.tallies:
+        return
+    lead = findings.tallies[0]
+    yield Headline(f"{lead.pairs:,}", "pair" if lead.pairs == 1 else "pairs")
+    if lead.pairs > 1 or not lead.estimated:
+        yield Headline(percent(lead.estimated, lead.pairs), f"estimated by {lead.method}")
+    for name, distribution in lead.distributions.items():
+        label = {"omega": "ω", "gc": "G+C"}.get(name, name)
+        if distribution.size:
+            label = f"median {label}" if lead.pairs > 1 else f"{label} by {lead.method}"
+            yield Headline(digits(distribution.median), label)
+
+
+def estimates_section(findings: Findings) -> Section:
+    section = Section("estimates", "Estimates")
+    first = findings.codon.first_rows
+    if first.rows and first.is_whole:
+        columns = ["method", "status", "codons", *_ESTIMATES, "q_value", "kappa"]
+        if findings.codon.tallies[0].pairs == 1:
+            section.blocks.append(pair_label(first.rows[0], 100))
+        else:
+            columns = [*pair_columns(first.rows), *columns]
+        section.blocks += [
+            table_of(first.rows, columns),
+            "SE is the standard error, ω low and ω high bound the 95% interval, "
+            "and p is the two-sided test of dN = dS.",
+        ]
+    return section
+
+
+def pair_columns(rows: Sequence[dict[Any, Any]]) -> list[str]:
+    """Leave out the gene where every row has the same."""
+    return PAIR[1:] if len(rows) > 1 and len({row["gene"] for row in rows}) == 1 else PAIR
+
+
+def status_section(findings: Findings) -> Section:
+    section = Section("status", "Pairs by status")
+    for tallies in (findings.codon.tallies, findings.nucleotide.tallies):
+        if tallies:
+            methods = [tally.method for tally in tallies]
+            section.blocks.append(table(["status", *methods, "reason"], _status_rows(tallies)))
+    if notes := list(_note_rows(findings.tallies)):
+        section.blocks += [
+            "Notes say what was masked, and what an estimate met on its way.",
+            table(["note", "pairs", "meaning"], notes),
+        ]
+    return section
+
+
+def _status_rows(tallies: Sequence[Tally]) -> Iterator[list[Any]]:
+    meanings = {status.word: meaning for status, meaning in STATUS_MEANINGS.items()}
+    examples = {word: row for tally in reversed(tallies) for word, row in tally.examples.items()}
+    for word in [*(w for w in meanings if w in examples), *sorted(examples.keys() - meanings)]:
+        tone = "bad" if word in FAILURES else "good" if word == "ok" else "plain"
+        counts = []
+        for tally in tallies:
+            count = tally.statuses[word]
+            text = f"{count:,} ({percent(count, tally.pairs)})" if count else "0"
+            counts.append(Cell(text, count, count / tally.pairs, tone))
+        reason = meanings.get(word, "unknown to this version")
+        if word in FAILURES:
+            reason += f". First: {pair_label(examples[word])}"
+        if word in INPUT_FAULTS and isinstance(message := examples[word]["notes"], str):
+            reason += f" ({plain(message)})"
+        yield [word, *counts, Cell(reason)]
+
+
+def _note_rows(tallies: Sequence[Tally]) -> Iterator[list[str]]:
+    for note, meaning in NOTE_MEANINGS.items():
+        counts = {tally.method: tally.notes[note.word] for tally in tallies}
+        if len(set(counts.values())) > 1:
+            text = ", ".join(f"{n:,} with {method}" for method, n in counts.items() if n)
+            yield [note.word, text, meaning]
+        elif any(counts.values()):
+            yield [note.word, counted(max(counts.values()), "pair"), meaning]
