@@ -74,7 +74,7 @@ def variance(
 
 
 def read_table(path: File, allow_edited: bool = False) -> pd.DataFrame:
-    """Read any of the tool's tables, checked against its manifest. Names stay as they were typed."""
+    """Read any of the tool's tables, checked against its manifest. Names stay as typed."""
     return open_table(Path(path), allow_edited=allow_edited).frame()
 
 

@@ -4,6 +4,7 @@ import errno
 import os
 import signal
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 from dnds_tool.version import __version__
@@ -46,7 +47,7 @@ def build_app() -> "typer.Typer":
         Example: dnds-tool run alignment.fasta -o out
         """
 
-    for name, command in {
+    commands: dict[str, Callable[..., None]] = {
         "run": pipeline.run,
         "split": pipeline.split,
         "align": pipeline.align,
@@ -61,7 +62,8 @@ def build_app() -> "typer.Typer":
         "evaluate": evaluate.command,
         "validate": files.validate,
         "schema": files.schema,
-    }.items():
+    }
+    for name, command in commands.items():
         app.command(name)(command)
     return app
 

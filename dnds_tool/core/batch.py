@@ -16,7 +16,7 @@ _CACHE_ITEMS = 1 << 15
 
 @dataclass(eq=False)
 class Batch:
-    """The cells of many pairs laid end to end: pair ``i`` has ``cells[offsets[i]:offsets[i+1]]``."""
+    """The cells of many pairs laid end to end. Pair ``i`` starts at ``offsets[i]``."""
 
     cells: Ints
     offsets: Ints

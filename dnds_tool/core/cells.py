@@ -71,7 +71,7 @@ def codons_of_each_sequence(code: GeneticCode) -> tuple[Classes, Classes]:
 
 def mean_of_both(per_codon: Floats | Ints | Bools) -> Floats:
     """Turn a value for each codon into its mean over each pair of codons."""
-    values = per_codon.astype(float)
+    values: Floats = per_codon.astype(float)
     return (values[:, None] + values) / 2
 
 

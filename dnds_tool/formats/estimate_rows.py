@@ -36,7 +36,7 @@ def table_cells(
     methods, pairs = len(parts), len(parts[0].estimates)
 
     def interleaved(arrays: Iterable[Floats | Ints]) -> Floats | Ints:
-        return next(iter(arrays)) if methods == 1 else np.column_stack(list(arrays)).ravel()
+        return np.asarray(np.column_stack(list(arrays)).ravel())
 
     cells: dict[str, Floats | Ints | Labels] = {
         name: Labels(key.codes.repeat(methods), key.words)

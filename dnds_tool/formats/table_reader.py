@@ -1,7 +1,7 @@
 """Opens the tool's own tables, checked against their manifests, and reads them in blocks."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dnds_tool.core.arrays import Floats
+from dnds_tool.core.arrays import Floats, Ints
 from dnds_tool.core.errors import InputError
 from dnds_tool.formats.cells import unescape_text
 from dnds_tool.formats.columns import MISSING, Column, TableKind
@@ -109,7 +109,9 @@ class TableFile:
         return pd.concat(pieces, ignore_index=True)
 
 
-def data_frame(columns: Sequence[Column], data: dict[str, Floats | Labels]) -> "pd.DataFrame":
+def data_frame(
+    columns: Sequence[Column], data: Mapping[str, Floats | Ints | Labels]
+) -> "pd.DataFrame":
     import pandas as pd
 
     frame: dict[str, Any] = {}

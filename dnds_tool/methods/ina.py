@@ -138,8 +138,10 @@ def _third_position_kappa(sums: _Sums) -> Floats:
 
 @cache
 def _position_types(code: GeneticCode) -> tuple[Ints, Ints]:
-    """Return the distinct neighbourhoods of positions with a synonymous change, and their number
-    in each codon. A neighbourhood is its count of sense neighbours of the four kinds."""
+    """Return the types of position with a synonymous change, and how many each codon has.
+
+    A type is a position's count of sense neighbours of the four kinds.
+    """
     positions = neighbours(code).reshape(4, -1).T
     types = np.unique(positions[positions[:, :2].any(axis=1)], axis=0)
     matches = (positions[:, None, :] == types).all(axis=2)
@@ -147,7 +149,7 @@ def _position_types(code: GeneticCode) -> tuple[Ints, Ints]:
 
 
 def _synonymous_sites(sums: _Sums, kappa: Floats, code: GeneticCode) -> Floats:
-    """Table 1: a position counts by the share of its mutations, stops aside, that are synonymous."""
+    """Table 1: a position counts by the synonymous share of its mutations, stops aside."""
     total = kappa * 0
     for number, (syn_ts, syn_tv, non_ts, non_tv) in enumerate(_position_types(code)[0].tolist()):
         synonymous = syn_ts * kappa + syn_tv

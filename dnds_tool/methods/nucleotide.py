@@ -1,4 +1,4 @@
-"""Nucleotide distances as methods: chosen sites, counts of base pairs, a model, the delta method."""
+"""Nucleotide distances: base pairs counted at chosen sites, a model, and the delta method."""
 
 from collections.abc import Callable
 from functools import cache
@@ -75,10 +75,11 @@ class Nucleotide(NucleotideMethod):
     def variance(self, rows: Estimates, settings: Settings) -> Floats:
         proportions, gamma = _proportions(rows), settings.gamma
         mean, mean_square = np.zeros((2, len(rows)))
-        for number, proportion in enumerate(proportions):
+        for number in range(len(proportions)):
+            proportion: Floats = proportions[number]
             moved: Numbers = proportions.astype(complex)
             moved[number] += _IMAGINARY_STEP * 1j
-            slope = np.zeros(len(rows))
+            slope: Floats = np.zeros(len(rows))
             for w, x in self.model(Pattern(moved, _gc_mismatch(rows, settings))):
                 change = np.imag(w) * minus_log(x.real, gamma)
                 change -= np.real(w) * steepness(x.real, gamma) * x.imag

@@ -1,4 +1,4 @@
-"""Nucleotide distances. Each is a sum of terms -w ln x, and is undefined where an x is not positive.
+"""Nucleotide distances, each a sum of terms -w ln x that is undefined unless every x is positive.
 
 The proportions may be complex, which is how ``nucleotide`` differentiates these formulas. A real
 part is thus a constant: base frequencies are taken as known, as in the published variances.

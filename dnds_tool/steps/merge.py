@@ -91,7 +91,8 @@ def _blocks(tables: Sequence[TableFile]) -> Iterator[tuple[TableFile, bytes]]:
 
 def _q_values(tables: Sequence[TableFile]) -> Floats:
     numbers: dict[str, int] = {}
-    methods, pieces = [np.zeros(0, np.uint8)], [np.zeros(0)]
+    methods = [np.zeros(0, np.uint8)]
+    pieces: list[Floats] = [np.zeros(0)]
     for table, text in _blocks(tables):
         cells = table.decode(text, ["method", "p_value"])
         method, p_values = cells["method"], cells["p_value"]

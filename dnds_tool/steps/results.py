@@ -174,7 +174,7 @@ class Results:
         if self.gene_tables and self.gene_tables.unseen and not self.work.shard:
             unseen = list(self.gene_tables.unseen)
             summary.warnings.append(
-                f"--groups has {counted(len(unseen), 'name')} found in no input, such as {unseen[0]}."
+                f"--groups has {counted(len(unseen), 'name')} in no input, such as {unseen[0]}."
             )
 
 

@@ -34,7 +34,9 @@ class Summary:
         summary = Summary()
         for _, rows, messages in parts:
             counts = np.bincount(rows.status)
-            summary.statuses.update({Status(n): int(counts[n]) for n in np.flatnonzero(counts)})
+            summary.statuses.update(
+                {Status(n): size for n, size in enumerate(counts.tolist()) if size}
+            )
             for note in Note(int(np.bitwise_or.reduce(rows.notes))):
                 summary.notes[note] += int(np.count_nonzero(rows.notes & int(note)))
             for message, pair in {message: pair for pair, message in messages.items()}.items():

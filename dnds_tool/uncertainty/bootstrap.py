@@ -20,7 +20,7 @@ def replicates(
     pairs of one alignment share them, which means need, and batches and shards change nothing.
     """
     count, size, lengths = settings.bootstrap or 0, len(batch), batch.lengths
-    results = {name: np.empty((size, count)) for name in names}
+    results: dict[str, Floats] = {name: np.empty((size, count)) for name in names}
     step = max(1, min(method.batch_pairs // size, _CELLS_AT_ONCE // max(len(batch.cells), 1)))
     first_cell, length = batch.offsets[:-1].repeat(lengths), lengths.repeat(lengths)
     column = np.arange(offsets_of(lengths)[-1]) - first_cell

@@ -34,4 +34,4 @@ def fisher_exact(Sd: Floats, Nd: Floats, S: Floats, N: Floats) -> Floats:
     as_rare = log_weights <= log_weights[starts + sd - fewest].repeat(tables) + 1e-7
     weights = np.exp(log_weights)
     p_values[valid] = np.add.reduceat(weights * as_rare, starts) / np.add.reduceat(weights, starts)
-    return np.clip(p_values, SMALLEST_P, 1)
+    return np.asarray(np.clip(p_values, SMALLEST_P, 1))

@@ -13,7 +13,8 @@ Z_95 = 1.959963984540054
 def normal_test(difference: Floats, variance: Floats) -> Floats:
     """Return the two-sided p-value that a difference is 0. NaN without a positive variance."""
     z = ratio(np.abs(difference), np.sqrt(2 * np.maximum(variance, 0)))
-    return np.maximum(np.fromiter(map(math.erfc, z.tolist()), float, len(z)), SMALLEST_P)
+    tails = np.fromiter(map(math.erfc, z.tolist()), float, len(z))
+    return np.asarray(np.maximum(tails, SMALLEST_P))
 
 
 def benjamini_hochberg(p_values: Floats) -> Floats:

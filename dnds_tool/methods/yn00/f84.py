@@ -6,7 +6,10 @@ import numpy as np
 
 from dnds_tool.core.arrays import Bools, Floats, ratio
 from dnds_tool.core.digits import NEARLY_ZERO
+from dnds_tool.core.estimates import Estimates
+from dnds_tool.core.genetic_code import BASES
 from dnds_tool.methods.corrections import Corrected, jukes_cantor, minus_log
+from dnds_tool.methods.two_parameter import proportions
 
 MAX_KAPPA = 999.0
 
@@ -46,3 +49,8 @@ def f84(P: Floats, Q: Floats, bases: Floats) -> Fitted:
     return Fitted(
         distance, np.minimum(kappa, MAX_KAPPA), applies & ~by_f84, ~applies & (simple > 0)
     )
+
+
+def fit_sites(rows: Estimates, kind: str) -> Fitted:
+    """Correct the synonymous (``S``) or nonsynonymous (``N``) sites of some pairs."""
+    return f84(*proportions(rows, kind), np.array([rows[f"{kind}_{base}"] for base in BASES]))

@@ -15,8 +15,8 @@ from dnds_tool.core.status import Note, Status
 from dnds_tool.methods import citations
 from dnds_tool.methods.base import difference_columns
 from dnds_tool.methods.corrections import Corrected
-from dnds_tool.methods.two_parameter import TwoParameter, proportions
-from dnds_tool.methods.yn00.f84 import Fitted, f84
+from dnds_tool.methods.two_parameter import TwoParameter
+from dnds_tool.methods.yn00.f84 import fit_sites
 from dnds_tool.methods.yn00.sites import estimate_kappa, site_columns, sites_of_codons, yn00_table
 from dnds_tool.methods.yn00.weighting import Weighting, converge, model_parameters
 
@@ -52,10 +52,10 @@ class YangNielsenEqual(TwoParameter):
         return batch.remember((self.name, settings), compute).select(slice(None))
 
     def corrected(self, rows: Estimates, kind: str, settings: Settings) -> Corrected:
-        return _fit(rows, kind).distance
+        return fit_sites(rows, kind).distance
 
     def distance(self, counts: Estimates, settings: Settings) -> Estimates:
-        syn, non = _fit(counts, "S"), _fit(counts, "N")
+        syn, non = fit_sites(counts, "S"), fit_sites(counts, "N")
         rows = Estimates.of(dS=syn.distance.value, dN=non.distance.value)
         rows.put(counts.status == Status.SATURATED, np.nan, "dS")
         rows.put(counts.status == Status.NOT_CONVERGED, np.nan, "dS", "dN")
@@ -127,7 +127,3 @@ class YangNielsen(YangNielsenEqual):
                 by_class[pairs, weighting.choice[cells]] = values
                 total += batch.spread(classes, by_class)
         return changes
-
-
-def _fit(rows: Estimates, kind: str) -> Fitted:
-    return f84(*proportions(rows, kind), np.array([rows[f"{kind}_{base}"] for base in BASES]))

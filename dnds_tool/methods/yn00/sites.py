@@ -38,7 +38,7 @@ def yn00_table(code: GeneticCode) -> CellTable:
         features[f"{name}_ts"] = (member & IS_TRANSITION).sum(axis=2)
         features[f"{name}_tv"] = (member & DIFFERS & ~IS_TRANSITION).sum(axis=2)
         for number, base in enumerate(BASES):
-            is_base = (number == CODON_BASES) / 2
+            is_base = np.equal(CODON_BASES, number) / 2
             features[f"{name}_{base}"] = (member * (is_base[:, None] + is_base)).sum(axis=2)
     return codon_table(code, features)
 
@@ -112,7 +112,8 @@ def sites_of_codons(batch: Batch, code: GeneticCode, kappa: Floats) -> list[list
 
 def _mean_of_sequences(values: Floats) -> Floats:
     """A very short sequence may have no site of a kind. Then the other one speaks for both."""
-    first, second = values
+    first: Floats = values[0]
+    second: Floats = values[1]
     return np.where(
         np.isnan(first), second, np.where(np.isnan(second), first, (first + second) / 2)
     )

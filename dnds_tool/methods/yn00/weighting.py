@@ -11,11 +11,11 @@ from dnds_tool.core.batch import Batch
 from dnds_tool.core.cells import HIGH_CODON, LOW_CODON, Classes
 from dnds_tool.core.codon_model import DIFFERS, CodonModels, codon_graph
 from dnds_tool.core.estimates import Estimates
-from dnds_tool.core.genetic_code import BASES, GeneticCode
+from dnds_tool.core.genetic_code import GeneticCode
 from dnds_tool.core.pathways import KINDS, pathways
 from dnds_tool.methods.corrections import jukes_cantor
 from dnds_tool.methods.yn00.exponential import one_step_entries
-from dnds_tool.methods.yn00.f84 import f84
+from dnds_tool.methods.yn00.f84 import fit_sites
 from dnds_tool.methods.yn00.sites import composition
 
 MIN_OMEGA, MAX_OMEGA = 1e-5, 99.0
@@ -148,10 +148,8 @@ def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged
 
 def _implied_point(sites: Estimates, counts: Floats) -> tuple[Floats, Bools]:
     """Return log t and log omega for these differences, and whether dS needed a simpler model."""
-    syn, non = (
-        f84(*ratio(counts[at : at + 2], sites[k]), np.array([sites[f"{k}_{b}"] for b in BASES]))
-        for k, at in (("S", KINDS.index("Sd_ts")), ("N", KINDS.index("Nd_ts")))
-    )
+    rows = Estimates.of(**sites.values, **dict(zip(KINDS, counts, strict=True)))
+    syn, non = fit_sites(rows, "S"), fit_sites(rows, "N")
     point = np.log(model_parameters(sites, syn.distance.value, non.distance.value))
     return point, syn.by_k80 | syn.by_jc69 | np.isnan(syn.distance.value)
 

@@ -1,0 +1,57 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+PYTEST := $(BIN)/python -m pytest
+
+.PHONY: demo test lint test-container test-cwl test-nextflow test-slurm test-install \
+	reproduce calibrate bench
+
+demo: $(READY)
+	$(BIN)/dnds-tool run examples/species_a.cds.fa examples/species_b.cds.fa \
+		--pairs examples/orthologs.tsv -o out
+
+test: $(READY)
+	$(PYTEST) -n auto --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-container: $(READY)
+	.ci/install-container
+	$(PYTEST) tests/engines/test_container.py
+
+test-cwl: $(READY)
+	.ci/install-container
+	.ci/install-cwl
+	$(PYTEST) tests/engines/test_cwl.py
+
+test-nextflow: $(READY)
+	.ci/install-container
+	.ci/install-nextflow
+	$(PYTEST) tests/engines/test_nextflow.py
+
+test-slurm: $(READY)
+	.ci/install-nextflow
+	.ci/install-slurm
+	$(PYTEST) tests/engines/test_slurm.py
+
+test-install: $(READY)
+	$(PYTEST) tests/engines/test_install.py
+
+reproduce: $(READY)
+	$(BIN)/python -m validation.reproduce
+
+calibrate: $(READY)
+	$(BIN)/python -m validation.calibrate
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
+
+$(READY): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	touch $@
