@@ -30,8 +30,8 @@ class Evaluation:
 
 def _halvings(fastest: Floats, precision: float) -> Ints:
     """Return how often to halve Qt, given the highest rate of leaving a codon."""
-    # Below this range, cells with several changes set the error; above it, fast terms die out.
-    accurate = np.log2(np.clip(fastest, 0.25, 6.0)) + precision
+    # Below 1, cells with several changes set the error, and it falls slowly. Fast terms die out.
+    accurate = np.log2(np.maximum(fastest, np.sqrt(fastest)).clip(0.25, 6.0)) + precision
     positive = np.log2(np.maximum(fastest, 1.0))
     return np.ceil(np.maximum(accurate, positive)).astype(int)
 

@@ -18,7 +18,7 @@ from dnds_tool.methods.gy94.parameters import (
 from dnds_tool.methods.gy94.search import Summit, climb
 from dnds_tool.methods.gy94.stepping import inverse_information
 
-_DOUBTFUL_ERROR = 0.3
+_DOUBTFUL_ERRORS = np.array([0.3, 0.15])  # of dS and dN; second peaks were seen above these
 _TIE = 1e-4
 _LONGEST = np.log(LONGEST_T)
 
@@ -27,21 +27,21 @@ def maximise(likelihood: Likelihood, rows: Ints, bounds: Bounds) -> Summit:
     """Return the maximum for pairs that differ.
 
     Where dS or dN is poorly known the likelihood can have a second peak, or a plateau, at which
-    that class of change is saturated. There the search starts again from the bound of t.
+    one kind of change is saturated. There the search starts again from the bound of t.
     """
     flux = likelihood.models.flux[rows]
     best = climb(likelihood, rows, _counted(likelihood, rows, bounds), bounds)
     slopes = distance_slopes(flux, best.points)
     inverse = inverse_information(best.information, bounds.reached(best.points))
-    doubtful = ~(((slopes @ inverse) * slopes).sum(axis=2) < _DOUBTFUL_ERROR**2)
+    doubtful = ~(((slopes @ inverse) * slopes).sum(axis=2) < _DOUBTFUL_ERRORS**2)
     doubtful &= np.isfinite(best.value)[:, None]
 
-    starts = [_saturating(flux, best.points, saturated) for saturated in range(2)]
-    wanted = (
-        doubtful.any(axis=1) & (best.points[:, T] < _LONGEST),
-        doubtful[:, 1] & ~bounds.fixed[:, OMEGA],
-    )
-    for start, where in zip(starts, wanted, strict=True):
+    by_transitions = np.tile(np.log([LONGEST_T, 100, 1]), (len(rows), 1))
+    for start, where in (
+        (_saturating(flux, best.points, 0), doubtful.any(axis=1) & (best.points[:, T] < _LONGEST)),
+        (_saturating(flux, best.points, 1), doubtful[:, 1] & ~bounds.fixed[:, OMEGA]),
+        (by_transitions, doubtful[:, 1] & ~bounds.fixed[:, KAPPA]),
+    ):
         again = np.flatnonzero(where)
         if len(again):
             floor = best.value[again] + np.where(best.points[again, T] < _LONGEST, -_TIE, _TIE)
