@@ -1,0 +1,1 @@
+"""Long statistical checks: the papers' studies, and the calibration of intervals and tests."""
