@@ -25,6 +25,7 @@ LETTERS_IN_REPLICATE = 100_000_000
 LETTERS_IN_FILE = 10**12
 PAIRS_IN_FILE = 10**9
 
+_NEGLIGIBLE_RATE = 1e-12
 _GY94, _INA, _NUCLEOTIDE = MODELS
 _CODON_MODELS = (_GY94, _INA)
 
@@ -249,7 +250,7 @@ def _checked(scenario: Scenario) -> Scenario:
             f"{LETTERS_IN_REPLICATE:,}. Lower '{'codons' if scenario.code else 'sites'}'."
         )
     synonymous_rate = scenario.process.distances["dS"]
-    if scenario.unit == "dS" and not synonymous_rate > 0:
+    if scenario.unit == "dS" and not synonymous_rate > _NEGLIGIBLE_RATE:
         raise InputError("'dS' cannot be the measure, as no synonymous change can occur. Use 't'.")
     return scenario
 

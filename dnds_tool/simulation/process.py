@@ -1,5 +1,6 @@
 """A Markov process on codons or bases, and what it leads one to expect."""
 
+import math
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -10,6 +11,8 @@ from dnds_tool.core.codon_model import DIFFERS
 from dnds_tool.core.genetic_code import GeneticCode
 
 GAMMA_CLASSES = 32
+_SERIES_TERMS = 18
+"""Enough for double precision when the rows sum to less than 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +65,13 @@ class Process:
 
     def transition(self, time: float) -> Floats:
         """Return the chance of each state after ``time``, given each state before."""
-        from scipy.linalg import expm
-
-        if self.stepwise:
-            # A part of a unit is a step taken with that chance, which keeps the expectations.
-            whole, part = divmod(time, 1)
-            identity = np.eye(len(self.rates))
-            steps = np.linalg.matrix_power(identity + self.rates, int(whole))
-            matrix = steps @ (identity + part * self.rates)
-        else:
-            matrix = expm(self.rates * time)
-        # Rounding must not open a way into a stop codon, or any other state that never occurs.
-        reachable = (self.frequencies > 0) | np.eye(len(matrix), dtype=bool)
-        chances: Floats = np.maximum(matrix, 0) * reachable
+        if not self.stepwise:
+            return _exponential(self.rates * time)
+        # A part of a unit is a step taken with that chance, which keeps the expectations.
+        whole, part = divmod(time, 1)
+        identity = np.eye(len(self.rates))
+        steps = np.linalg.matrix_power(identity + self.rates, int(whole))
+        chances: Floats = steps @ (identity + part * self.rates)
         return chances
 
     def pair_frequencies(self, first: float, second: float, gamma: float | None = None) -> Floats:
@@ -85,6 +82,26 @@ class Process:
         ]
         frequencies: Floats = np.mean(classes, axis=0)
         return frequencies
+
+
+def _exponential(rates: Floats) -> Floats:
+    """Return exp(rates) by uniformisation and squaring.
+
+    Unlike scipy's expm this only adds terms of one sign, so no chance is negative and rounding
+    opens no way into a stop codon.
+    """
+    identity = np.eye(len(rates))
+    fastest = -float(np.diag(rates).min())
+    halvings = max(0, math.frexp(fastest)[1])
+    shifted = (rates + fastest * identity) / 2.0**halvings
+    chances: Floats = identity
+    for order in range(_SERIES_TERMS, 0, -1):
+        chances = identity + shifted @ chances / order
+    for _ in range(halvings):
+        chances = chances @ chances
+        chances /= chances.sum(axis=1, keepdims=True)
+    chances /= chances.sum(axis=1, keepdims=True)
+    return chances
 
 
 @cache

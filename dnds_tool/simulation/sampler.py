@@ -13,6 +13,8 @@ from dnds_tool.simulation.scenario import Scenario
 
 _BITS = 48
 """Of each random number. The rest of 64 is room for the row of a table."""
+_TABLE_BITS = 10
+_UNSETTLED = 255
 
 
 def draw_states(scenario: Scenario, start: int, stop: int) -> Bytes:
@@ -51,8 +53,20 @@ def _choose(chances: Floats, rows: Ints, draws: Ints) -> Bytes:
     # With the row in the high bits, one sorted list serves every row.
     limits += np.arange(len(chances))[:, None] << _BITS
     draws += rows << _BITS
-    cells = np.searchsorted(limits.ravel(), draws, side="right")
-    return (cells.astype(np.uint8)) % np.uint8(chances.shape[1])
+
+    def search(numbers: Ints) -> Bytes:
+        cells = np.searchsorted(limits.ravel(), numbers, side="right")
+        return (cells % chances.shape[1]).astype(np.uint8)
+
+    # Most draws are settled by their leading bits, so those are looked up in a table.
+    unused = _BITS - min(_TABLE_BITS, (len(draws) // len(chances) // 16).bit_length())
+    starts = np.arange((len(chances) << _BITS >> unused) + 1) << unused
+    lowest = search(starts[:-1])
+    table = np.where(lowest == search(starts[1:] - 1), lowest, np.uint8(_UNSETTLED))
+    columns: Bytes = table.take(draws >> unused)
+    unsettled = np.flatnonzero(columns == _UNSETTLED)
+    columns[unsettled] = search(draws[unsettled])
+    return columns
 
 
 def draw_sequences(scenario: Scenario, start: int, stop: int) -> list[str]:

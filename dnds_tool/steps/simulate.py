@@ -23,7 +23,7 @@ from dnds_tool.steps.runner import ordered_map
 
 FITTED_SCENARIO = "fitted-scenario.yaml"
 
-_LETTERS_IN_BATCH = 1 << 22
+_LETTERS_IN_BATCH = 1 << 21
 _PAIRS_IN_BATCH = 20_000
 
 
@@ -74,8 +74,10 @@ def simulate(
     if like:
         from dnds_tool.steps.simulate_like import fitted_documents
 
-        documents, entry, warnings = fitted_documents(like, documents, fit_options or {})
-        inputs.append(entry)
+        documents, entries, warnings = fitted_documents(
+            like, fit_options or {}, documents, scenario
+        )
+        inputs += entries
     scenarios = scenarios_from(documents, str(scenario or like))
     first, last = _part_range(sum(each.replicates for each in scenarios), *part)
 

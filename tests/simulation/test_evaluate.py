@@ -104,7 +104,8 @@ def test_every_cell_is_the_plain_one(whole):
     for row in found:
         key = tuple(row.values())[:5]
         expected = plain_scores(groups[key], key[-1], float(facts[key][key[-1]]))
-        assert {name: number(row[name]) for name in expected} == pytest.approx(expected, rel=1e-8)
+        cells = np.array([number(row[name]) for name in expected], float)
+        np.testing.assert_allclose(cells, np.array([*expected.values()], float), 1e-8, 1e-12)
         assert all(row[name] == facts[key][name] for name in row.keys() & facts[key].keys())
     assert any(int(row["inapplicable"]) for row in found)
     assert list(dict.fromkeys(r["scenario"] for r in found)) == ["gy94 t=0.1", "gy94 t=2.5", "007"]
