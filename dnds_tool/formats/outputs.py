@@ -75,7 +75,7 @@ class Outputs:
         return TableOutput(self, path, kind, columns or kind.select())
 
     def folder(self, path: Path) -> Path:
-        """Return a hidden folder whose entries will move into ``path``, replacing their like."""
+        """Return a hidden folder whose files will move into ``path``. Other files there stay."""
         stage = self._part_in(path)
         stage.mkdir()
         self._stages.append((stage, path))
@@ -114,15 +114,17 @@ class Outputs:
             file.close()
         moves = list(self._moves)
         for stage, folder in self._stages:
-            for part in sorted(stage.iterdir()):
-                self._check(folder / part.name, part.is_dir())
+            for part in sorted(stage.rglob("*")):
+                path = folder / part.relative_to(stage)
+                self._check(path, part.is_dir())
                 if is_manifest(part):
-                    self._check_manifest(folder / part.name)
-                moves.append((part, folder / part.name))
+                    self._check_manifest(path)
+                moves.append((part, path))
         for part, path in moves:
-            if part.is_dir() and path.is_dir():
-                shutil.rmtree(path)
-            part.replace(path)
+            if part.is_dir():
+                path.mkdir(exist_ok=True)
+            else:
+                part.replace(path)
         for path in set(self._stale) - {path for _, path in moves}:
             path.unlink(missing_ok=True)
         self._new_folders.clear()

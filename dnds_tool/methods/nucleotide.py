@@ -74,15 +74,16 @@ class Nucleotide(NucleotideMethod):
 
     def variance(self, rows: Estimates, settings: Settings) -> Floats:
         proportions, gamma = _proportions(rows), settings.gamma
-        mean, mean_square = np.zeros((2, len(rows)))
+        mean, mean_square = np.zeros(len(rows)), np.zeros(len(rows))
         for number in range(len(proportions)):
             proportion: Floats = proportions[number]
             moved: Numbers = proportions.astype(complex)
             moved[number] += _IMAGINARY_STEP * 1j
-            slope: Floats = np.zeros(len(rows))
+            slope = np.zeros(len(rows))
             for w, x in self.model(Pattern(moved, _gc_mismatch(rows, settings))):
-                change = np.imag(w) * minus_log(x.real, gamma)
-                change -= np.real(w) * steepness(x.real, gamma) * x.imag
+                weight = np.asarray(w)
+                change = weight.imag * minus_log(x.real, gamma)
+                change -= weight.real * steepness(x.real, gamma) * x.imag
                 slope += np.where((w == 0) | (proportion == 0), 0, change / _IMAGINARY_STEP)
             mean += proportion * slope
             mean_square += proportion * slope**2

@@ -12,7 +12,7 @@ from dnds_tool.methods.stages import estimate
 from dnds_tool.steps.chunks import Chunk, Job
 from dnds_tool.steps.inputs import Work
 from dnds_tool.steps.merge import write_joined
-from dnds_tool.steps.report import PAGE, report
+from dnds_tool.steps.report import PAGE, remove_earlier, report
 from dnds_tool.steps.request import Request
 from dnds_tool.steps.results import FINAL_KINDS, Results, file_name, final_kinds
 from dnds_tool.steps.summary import Summary
@@ -38,6 +38,7 @@ def run(inputs: Sequence[Path | str], output: Path, request: Request) -> Summary
                 write_joined(staged, main, [table], table.manifest, fdr=True)
         if not request.no_report:
             report(summary.files, stage)
+            remove_earlier(outputs, output)
             summary.files.append(stage / PAGE)
         summary.files = [output / path.name for path in summary.files]
     possible = [output / name for name in (*map(file_name, FINAL_KINDS), PAGE)]
