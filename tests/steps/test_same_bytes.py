@@ -1,0 +1,71 @@
+"""``run``, the chain of steps and the chain over shards write the same tables."""
+
+from pathlib import Path
+
+import pytest
+
+from dnds_tool.methods.registry import METHODS
+from dnds_tool.steps import chunks
+
+ALL = ",".join(METHODS)
+CDS = "examples/species_a.cds.fa examples/species_b.cds.fa"
+CASES = {
+    "every method": ("genes big.fa", f"-m {ALL}"),
+    "pooled": ("big.fa", "-m yn00,ina1,ina2,gy94 --kappa common --gaps complete"),
+    "pooled over many genes": ("genes", "-m yn00-equal,ina2 --kappa common"),
+    "preset": ("big.fa genes", "-m ng86,yn00,lwl85,pbl93 --preset paml"),
+    "fixed kappa": ("big.fa", "-m yn00,gy94,ina1 --kappa 2.5 --code 2 --codon-freq f61"),
+    "gamma": ("big.fa", "-m ng86,ina2,t92 --gamma 2 --bulmer --positions 12 --test fisher"),
+    "likelihood ratio": ("big.fa", "-m gy94 --test lrt --reference s3"),
+    "means": ("genes big.fa", "-m ng86,yn00,gy94,pbl93 --groups groups.tsv --covariance"),
+    "bootstrap": ("genes big.fa", "-m ng86,ina1,k80 --bootstrap 20 --seed 7 --means"),
+    "windows": ("genes big.fa", "-m ng86,yn00 --window 30 --window-step 20"),
+    "listed CDS": (CDS, "-m ng86,yn00 --pairs examples/orthologs.tsv"),
+    "realigned": ("genes", "-m ng86 --align always"),
+    "adjacent": ("big.fa", "-m yn00 --pairs adjacent --kappa common"),
+}
+each_case = pytest.mark.parametrize(("inputs", "options"), CASES.values(), ids=CASES)
+
+
+@each_case
+def test_the_steps_equal_run(tool, chain, tables, inputs, options):
+    tool(f"run {inputs} {options} -o whole --no-report")
+    chain(inputs, "chain", options)
+    assert tables("chain") == tables("whole")
+
+
+@each_case
+def test_merged_shards_equal_run(tool, chain, tables, inputs, options):
+    tool(f"run {inputs} {options} -o whole --no-report --fdr")
+    tool(f"split {inputs} {options} --shards 4 -o shards")
+    shards = sorted(Path("shards").glob("*.tsv"), reverse=True)
+    assert len(shards) > 1
+    for shard in shards:
+        tool(f"align {shard} -o {shard.stem}.tsv")
+        chain(f"{shard.stem}.tsv", shard.stem)
+    tool(f"merge {' '.join(shard.stem for shard in shards)} --fdr -o merged/results.tsv")
+    assert tables("merged") == tables("whole")
+
+
+@each_case
+def test_batch_size_and_threads_change_nothing(tool, tables, monkeypatch, inputs, options):
+    tool(f"run {inputs} {options} -o whole --no-report")
+    monkeypatch.setattr(chunks, "pairs_in_job", lambda settings: 7)
+    tool(f"run {inputs} {options} -o cut --no-report --threads 3")
+    assert tables("cut") == tables("whole")
+
+
+def test_a_method_does_not_depend_on_those_beside_it(tool):
+    tool(f"run genes -m {ALL} -o together --no-report")
+    together = {line for path in Path("together").glob("*.tsv") for line in path.open()}
+    for method in METHODS:
+        tool(f"run genes -m {method} -o {method} --no-report")
+        [table] = Path(method).glob("*.tsv")
+        assert set(table.open()) <= together
+
+
+def test_a_rerun_elsewhere_gives_the_same_manifest(tool, here):
+    tool("run big.fa -o one --no-report")
+    Path("big.fa").rename("genes/big.fa")
+    tool(f"run {here}/genes/big.fa -o two --no-report --threads 2")
+    assert Path("one/results.yaml").read_bytes() == Path("two/results.yaml").read_bytes()

@@ -1,0 +1,94 @@
+"""``split`` and ``merge``."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from dnds_tool import InputError, UsageError, read_table
+
+
+@pytest.fixture
+def done(tool):
+    tool("split big.fa -m ng86 --shards 3 -o shards")
+    for number in (1, 2, 3):
+        tool(f"run shards/shard-0000{number}.tsv -o d{number} --no-report")
+
+
+def test_one_alignment_is_cut_evenly(done):
+    assert [len(read_table(f"d{number}/results.tsv")) for number in (1, 2, 3)] == [22, 22, 22]
+
+
+def test_shards_are_alike_in_cost_and_not_in_pairs(tool):
+    lengths = [3000] * 10 + [30] * 100
+    pairs = [f"g{n}\n{'AAA' * length}\n{'AAG' * length}\n\n" for n, length in enumerate(lengths)]
+    Path("mixed.axt").write_text("".join(pairs))
+    tool("split mixed.axt --shards 2 -o shards")
+    first, second = (len(read_table(f"shards/shard-0000{n}.tsv")) // 2 for n in (1, 2))
+    assert first < second / 4
+    assert first + second == 110
+
+
+def test_a_small_input_is_one_shard_and_earlier_shards_go(tool, done):
+    Path("shards/notes.txt").write_text("mine")
+    tool("split big.fa -o shards")
+    assert {path.name for path in Path("shards").iterdir()} == {
+        "notes.txt",
+        "shard-00001.tsv",
+        "shard-00001.yaml",
+    }
+
+
+def test_pairs_per_shard(tool):
+    tool("split big.fa --pairs-per-shard 20 --prefix part -o shards")
+    assert len(list(Path("shards").glob("part-*.tsv"))) == 4
+
+
+def test_the_merged_manifest_names_the_original_input(tool, done):
+    tool("merge d3 d1 d2/results.tsv -o merged.tsv")
+    tool("run big.fa -m ng86 -o whole --no-report")
+    merged, whole = (
+        yaml.safe_load(Path(p).read_text()) for p in ("merged.yaml", "whole/results.yaml")
+    )
+    for key in ("sha256", "rows", "rows_by_status", "settings", "inputs", "composition"):
+        assert merged[key] == whole[key]
+
+
+@pytest.mark.parametrize(
+    ("inputs", "message"),
+    [
+        ("d1 d3", "missing: 2"),
+        ("d1 d2 d3 d2", "Shard 2 is repeated"),
+        ("d1 d2 other_split", "foreign shard"),
+        ("d1 d2 d3 whole", "foreign shard"),
+        ("d1 d2 other_method", "different settings: --method ng86 and --method my80"),
+        ("shards/shard-00001.tsv", "cannot be merged"),
+    ],
+)
+def test_merge_refuses(tool, done, inputs, message):
+    tool("split genes -m ng86 --shards 3 -o more")
+    tool("run more/shard-00003.tsv -o other_split --no-report")
+    tool("run shards/shard-00003.tsv -m my80 -o other_method --no-report")
+    tool("run big.fa -m ng86 -o whole --no-report")
+    with pytest.raises(InputError, match=message):
+        tool(f"merge {inputs} -o merged.tsv")
+    assert not Path("merged.tsv").exists()
+
+
+def test_a_shard_of_bad_genes_fails_only_at_merge(tool):
+    tool("split genes/g2b.fa genes/g5b.fa --shards 2 -o shards")
+    for number in (1, 2):
+        tool(f"run shards/shard-0000{number}.tsv -o d{number} --no-report")
+    with pytest.raises(InputError, match="no usable pair"):
+        tool("merge d1 d2 -o merged.tsv")
+
+
+def test_means_need_whole_alignments(tool, done):
+    with pytest.raises(UsageError, match=r"Give --means .* to split"):
+        tool("run shards/shard-00001.tsv --means -o out")
+
+
+def test_a_pooled_kappa_fixes_the_settings_of_a_shard(tool):
+    tool("split big.fa --kappa common --shards 2 -o shards")
+    with pytest.raises(InputError, match="--gaps pairwise, not --gaps complete"):
+        tool("sites shards/shard-00001.tsv --gaps complete -o sites.tsv")
