@@ -7,14 +7,14 @@ import pytest
 import typer.main
 import yaml
 
-from dnds_tool.cli.main import app
+from dnds_tool.cli.main import build_app
 from dnds_tool.core.settings import OPTIONS, flag_of
 
 ROOT = Path(__file__).resolve().parent.parent
 TOOLS = ROOT / "cwl" / "tools"
 MODULES = ROOT / "nextflow" / "modules" / "dnds"
 
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = typer.main.get_command(build_app()).commands
 # A new subcommand needs its wrappers, or a place in this set.
 NOT_IN_PIPELINES = {"run", "schema", "validate"}
 PIPELINE = sorted(set(COMMANDS) - NOT_IN_PIPELINES)

@@ -28,6 +28,10 @@ inputs:
     type: boolean?
     doc: Add a Benjamini-Hochberg q_value.
     inputBinding: {prefix: --fdr}
+  strict:
+    type: boolean?
+    doc: Fail if any pair lacks an estimate.
+    inputBinding: {prefix: --strict}
 
 outputs:
   results:

@@ -18,7 +18,7 @@ inputs:
   sequences:
     type: File[]
     doc: Alignments or coding sequences, in any format that dnds-tool reads.
-    secondaryFiles: [^.yaml?]
+    secondaryFiles: ["^.yaml?"]
     inputBinding: {position: 1}
   options:
     type: options.yml#Options?

@@ -16,7 +16,7 @@ inputs:
   sequences:
     type: File[]
     doc: Alignments or coding sequences, in any format that dnds-tool reads.
-    secondaryFiles: [^.yaml?]
+    secondaryFiles: ["^.yaml?"]
   options:
     type: ../tools/options.yml#Options?
     doc: The analysis options, such as method, code and pairs.
@@ -29,6 +29,9 @@ inputs:
   fdr:
     type: boolean?
     doc: Add a Benjamini-Hochberg q_value.
+  strict:
+    type: boolean?
+    doc: Fail if any pair lacks an estimate.
   title:
     type: string?
     doc: Name of the gene set, for the report.
@@ -72,6 +75,7 @@ steps:
       shard_results: shard/results
       shard_side_tables: shard/side_tables
       fdr: fdr
+      strict: strict
     out: [results, side_tables]
   report:
     run: ../tools/report.cwl

@@ -14,7 +14,7 @@ inputs:
   sequences:
     type: File
     doc: A shard from split, the alignments from simulate, or any other file of sequences.
-    secondaryFiles: [^.yaml?]
+    secondaryFiles: ["^.yaml?"]
   options:
     type: ../tools/options.yml#Options?
     doc: The analysis options. A shard needs none, since its manifest holds them.

@@ -20,10 +20,10 @@ WORKFLOWS = sorted(CWL.glob("workflows/*.cwl"))
 
 # cwltest counts any failure as a should_fail case's success, so the reason is checked here.
 REASONS = {
-    "unknown_method": "yn99",
-    "not_sequences": "orthologs.tsv",
+    "unknown_method": "There is no method 'yn99'",
+    "not_sequences": "does not start a known format",
     "no_manifest": "Missing required secondary file 'orthologs.yaml'",
-    "lost_shard": "missing",
+    "lost_shard": "Of 3 shards of results, these are missing",
     "no_parts": "parts must be at least 1",
 }
 
