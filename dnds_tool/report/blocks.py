@@ -10,8 +10,7 @@ from dnds_tool.formats.columns import MISSING
 _LONGEST_TEXT = 300
 _LONGEST_NAME = 100
 _HEADINGS = {
-    "seq1": "sequence 1",
-    "seq2": "sequence 2",
+    "aligned_fraction": "aligned",
     "omega": "ω",
     "omega_low": "ω low",
     "omega_high": "ω high",
@@ -141,12 +140,10 @@ def _heading(column: str) -> str:
 
 
 def _is_missing(value: Any) -> bool:
-    return value is None or value != value or value == ""
+    return value is None or value != value
 
 
 def _field(column: str, value: Any) -> Any:
-    if column == "notes":
-        return "" if _is_missing(value) else value.replace(",", ", ").replace(",  ", ", ")
     if isinstance(value, str):
         return plain(value, _LONGEST_NAME)
     whole = column in ("codons", "sites", "pairs", "pairs_left_out", "replicates", "inapplicable")

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdir
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from dnds_tool.formats.manifest import TOOL
@@ -97,7 +97,7 @@ def _import_matplotlib(scratch: Path) -> None:
 
 def _has_temporary_folder() -> bool:
     try:
-        gettempdir()
+        TemporaryFile().close()
     except OSError:
         return False
     return True

@@ -87,8 +87,8 @@ def _composition(manifests: Sequence[Manifest], tallies: Sequence[Tally]) -> Ite
             f"At third codon positions the K80 distance, which takes the four bases as equally "
             f"frequent, is {k80 / tn93:.0%} of the TN93 distance, which does not "
             f"({counted(pairs, 'pair')} checked; the base frequencies have an SD of "
-            f"{base_sd / pairs / 1e6:.3f}). So expect dS by {listed(blind)} to be too low and ω "
-            "too high (Ina 1995). yn00 and gy94, as set by default, allow for base frequencies.",
+            f"{base_sd / pairs / 1e6:.3f}). This pulls dS by {listed(blind)} down, and ω up "
+            "(Ina 1995). yn00 and gy94, as set by default, allow for base frequencies.",
         )
 
 

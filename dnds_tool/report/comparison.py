@@ -101,6 +101,7 @@ def nucleotide_section(pairs: Pairs[NucleotideTally]) -> Section:
             *histogram(pairs.tallies, "d"),
         ]
     if (first := pairs.first_rows).is_whole:
-        columns = [*pair_columns(first.rows), "method", "status", "sites", "gc", "d", "d_se"]
+        names = pair_columns(first.rows, pairs.matrix.is_one_gene)
+        columns = [*names, "method", "status", "sites", "gc", "d", "d_se"]
         section.blocks.append(table_of(first.rows, columns))
     return section

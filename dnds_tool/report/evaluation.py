@@ -23,7 +23,7 @@ _SCORES = ["true", "mean", "bias", "sd", "rmse", "mean_se", "coverage", "rejecti
 
 
 def evaluation_section(evaluation: FirstRows) -> Section:
-    section = Section("evaluation", "Methods against the truth")
+    section = Section("evaluation", "Against the truth")
     if not evaluation.rows:
         return section
     frame = pd.DataFrame(evaluation.rows)

@@ -20,15 +20,15 @@ class PairMatrix:
         self.gene = self.method = ""
         self.names: list[str] = []
         self.is_cut = False
-        self._is_one_gene = True
+        self.is_one_gene = True
         self._values = np.empty((len(quantities), 0, 0), np.float32)
         self._seen = np.empty((0, 0), bool)
 
     def add(self, frame: pd.DataFrame) -> None:
         if not self.names:
             self.gene, self.method = frame["gene"].iloc[0], frame["method"].iloc[0]
-        self._is_one_gene &= bool((frame["gene"] == self.gene).all())
-        if not self._is_one_gene:
+        self.is_one_gene &= bool((frame["gene"] == self.gene).all())
+        if not self.is_one_gene:
             return
         frame = frame[frame["method"] == self.method]
         self._admit(pd.unique(frame[["seq1", "seq2"]].to_numpy(object).ravel()).tolist())
@@ -54,7 +54,7 @@ class PairMatrix:
         """Whether there is a picture: a list of pairs leaves most of a matrix empty."""
         size = len(self.names)
         return bool(
-            self._is_one_gene
+            self.is_one_gene
             and size >= 3
             and self._seen.sum() > size * (size - 1) * 2 / 3
             and not np.isnan(self._values).all()

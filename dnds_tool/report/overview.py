@@ -23,7 +23,12 @@ _ESTIMATES = ["dS", "dS_se", "dN", "dN_se", "omega", "omega_low", "omega_high", 
 
 def pair_label(row: dict[Any, Any], longest: int = 60) -> str:
     gene, first, second = (plain(row[name], longest) for name in PAIR)
-    return f"{gene}: {first} and {second}" if second else f"{gene}: {first}"
+    both = f"{first} and {second}" if second else first
+    return both if _is_named_by_pair(row) else f"{gene}: {both}"
+
+
+def _is_named_by_pair(row: dict[Any, Any]) -> bool:
+    return bool(row["gene"] == f"{row['seq1']}-{row['seq2']}")
 
 
 def headlines(findings: Findings) -> Iterator[Headline]:
@@ -48,7 +53,7 @@ def estimates_section(findings: Findings) -> Section:
         if findings.codon.tallies[0].pairs == 1:
             section.blocks.append(pair_label(first.rows[0], 100))
         else:
-            columns = [*pair_columns(first.rows), *columns]
+            columns = [*pair_columns(first.rows, findings.codon.matrix.is_one_gene), *columns]
         section.blocks += [
             table_of(first.rows, columns),
             "SE is the standard error, ω low and ω high bound the 95% interval, "
@@ -57,9 +62,9 @@ def estimates_section(findings: Findings) -> Section:
     return section
 
 
-def pair_columns(rows: Sequence[dict[Any, Any]]) -> list[str]:
-    """Leave out the gene where every row has the same."""
-    return PAIR[1:] if len(rows) > 1 and len({row["gene"] for row in rows}) == 1 else PAIR
+def pair_columns(rows: Sequence[dict[Any, Any]], is_one_gene: bool) -> list[str]:
+    """Leave out the gene where it only repeats the names, or where there is but one."""
+    return PAIR[1:] if is_one_gene or all(map(_is_named_by_pair, rows)) else PAIR
 
 
 def status_section(findings: Findings) -> Section:

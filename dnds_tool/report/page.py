@@ -32,7 +32,7 @@ def sections(findings: Findings) -> list[Section]:
         overview.status_section(findings),
         Section("ds", "Distribution of dS", [*histogram(codon.tallies, "dS")]),
         selection.scatter_section(codon),
-        selection.evidence_section(codon.tallies),
+        selection.evidence_section(codon),
         selection.pooled_section(codon.tallies),
         comparison.methods_section(codon.tallies),
         heat_map_section([codon.matrix, findings.nucleotide.matrix]),

@@ -8,6 +8,7 @@ from dnds_tool.core.errors import DndsError
 from dnds_tool.core.genetic_code import genetic_code
 from dnds_tool.core.settings import CORRECTING, OPTIONS, flag_of
 from dnds_tool.formats.manifest import TOOL
+from dnds_tool.formats.simulation_tables import EVALUATION
 from dnds_tool.formats.table_reader import TableFile
 from dnds_tool.methods.citations import OTA_NEI
 from dnds_tool.methods.registry import METHODS
@@ -30,7 +31,7 @@ def default_title(tables: Sequence[TableFile]) -> str:
 
 def differing_settings(tables: Sequence[TableFile]) -> list[str]:
     """Return the options that change estimates and are not the same in every table."""
-    settings = _settings(tables)
+    settings = _settings([source for source in tables if source.kind is not EVALUATION])
     harmless = ("method", "pairs", "reference", "proteins")
     return [flag_of(n) for n in CORRECTING if n not in harmless and len(settings.get(n, ())) > 1]
 
@@ -86,8 +87,11 @@ def _settings(tables: Sequence[TableFile]) -> dict[str, dict[str, None]]:
     """Return the values of each option as text, in order. An option that is off has ''."""
     values: dict[str, dict[str, None]] = {}
     for source in tables:
-        for name, value in source.manifest.settings.items() if source.manifest else ():
-            values.setdefault(str(name), {})[_text(name, value)] = None
+        own = dict(source.manifest.settings) if source.manifest else {}
+        by_method = own.pop("by_method", None)  # an evaluation's methods may each have their own
+        for settings in (own, *(by_method.values() if isinstance(by_method, dict) else ())):
+            for name, value in settings.items() if isinstance(settings, dict) else ():
+                values.setdefault(str(name), {})[_text(name, value)] = None
     return values
 
 

@@ -37,7 +37,7 @@ def scatter_section(pairs: Pairs[CodonTally]) -> Section:
     legend = figure.legend(loc="outside upper right", ncols=5)
     for handle in legend.legend_handles:
         if handle is not None:
-            handle.set_alpha(1)
+            handle.update({"alpha": 1, "markersize": 6})
     caption += " Above the dashed line, dN exceeds dS."
     section.blocks.append(canvas.finish(figure, "dn-ds", caption))
     return section
@@ -86,7 +86,8 @@ def _frame(axes: "Axes", right: float, top: float) -> None:
     axes.set(xlim=(-0.01 * right, 1.05 * right), ylim=(-0.02 * top, 1.08 * top))
 
 
-def evidence_section(tallies: Sequence[CodonTally]) -> Section:
+def evidence_section(pairs: Pairs[CodonTally]) -> Section:
+    tallies = pairs.tallies
     section = Section("evidence", "Evidence for ω > 1")
     if not any(tally.estimated for tally in tallies):
         return section
@@ -107,7 +108,8 @@ def evidence_section(tallies: Sequence[CodonTally]) -> Section:
     )
     if tallies[0].pairs > 1 and not any("q_value" in tally.significant for tally in tallies):
         advice += " p is not corrected for testing many pairs: --fdr adds that."
-    columns = [*pair_columns(rows), *["method"] * (len(tallies) > 1), *_EVIDENCE]
+    names = pair_columns(rows, pairs.matrix.is_one_gene)
+    columns = [*names, *["method"] * (len(tallies) > 1), *_EVIDENCE]
     section.blocks += [advice, table_of(rows, [*columns, "identity", "aligned_fraction"])]
     return section
 

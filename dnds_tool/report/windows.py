@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PAIRS = 3
+_HIGHEST_OMEGA = 5
 _VECTOR_POINTS = 1_000
 _PLACE = ["start", "end"]
 _USED = {*PAIR, *_PLACE, "method", "S", "N", "dS", "dN", "omega", "p_value"}
@@ -42,10 +43,13 @@ def windows_section(tables: Sequence[TableFile]) -> Section:
         _draw(rows, left, right)
         left.set_title(plain(label, 110)).set_in_layout(False)
         right.set_title(" ")  # keeps room for the title, which may run over both panels
-    figure.legend(handles=panels[0].lines + panels[1].lines, loc="outside upper right", ncols=4)
+    figure.legend(
+        handles=[*panels[0].lines, *panels[1].lines[1:]], loc="outside upper right", ncols=4
+    )
     for axes in panels[-2:]:
         axes.set_xlabel("codon column")
-    caption += " A break in a line is a window with no value."
+    caption += f" A break in a line is a window with no value; ▲ is ω above {_HIGHEST_OMEGA}"
+    caption += ", or dN above a dS of 0."
     section.blocks += [
         "Short windows are noisy and neighbours share codons, so peaks arise by chance too. "
         "Read a profile as a guide to where to look, not as a test.",
@@ -107,6 +111,11 @@ def _pool(sums: pd.DataFrame) -> pd.DataFrame:
 
 def _draw(rows: pd.DataFrame, left: "Axes", right: "Axes") -> None:
     middle = (numbers(rows, "start") + numbers(rows, "end")) / 2
+    # In a short window dS is often near 0, and one such omega would flatten all the others.
+    beyond = numbers(rows, "dN") > _HIGHEST_OMEGA * numbers(rows, "dS")
+    rows = rows.assign(omega=np.where(beyond, _HIGHEST_OMEGA, rows["omega"]))
+    many = len(rows) > _VECTOR_POINTS
+    right.plot(middle[beyond], rows["omega"][beyond], "^", c=canvas.COLOURS[2], rasterized=many)
     lines = (
         (left, "dS", "dS", canvas.COLOURS[0]),
         (left, "dN", "dN", canvas.COLOURS[1]),
@@ -118,9 +127,9 @@ def _draw(rows: pd.DataFrame, left: "Axes", right: "Axes") -> None:
         gaps = np.pad(np.isnan(values), 1, constant_values=True)
         alone = (gaps[:-2] & gaps[2:]).tolist()
         (line,) = axes.plot(middle, values, ".-", c=colour, lw=1.3, label=label, markevery=alone)
-        line.set_rasterized(len(rows) > _VECTOR_POINTS)
+        line.set_rasterized(many)
     right.axhline(1, color=canvas.INK, linewidth=1, linestyle="--", label="ω = 1")
-    for axes, label in ((left, "dS, dN"), (right, "ω")):
+    for axes, label in ((left, "dS, dN"), (right, "ω = dN/dS")):
         top = max(axes.dataLim.y1, 0) or 0.1
         axes.set(ylabel=label, ylim=(-0.02 * top, 1.08 * top), xlim=(0, rows["end"].max()))
         axes.locator_params(nbins=5)

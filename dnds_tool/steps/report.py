@@ -27,28 +27,31 @@ def report(
     found = find_tables(tables, allow_edited)
     target = page_path(output)
     folder = target.parent
-    with Outputs(
-        path for table in found for path in (table.path, manifest_path(table.path))
-    ) as out:
-        stage = out.folder(folder / _PLOTS)
+    read = [path for table in found for path in (table.path, manifest_path(table.path))]
+    with Outputs(read) as outputs:
+        stage = outputs.folder(folder / _PLOTS)
         findings = Findings(found)
         title = blocks.plain(title or provenance.default_title(findings.tables))
         with canvas.drawing(scratch=stage):
             sections = page.sections(findings)
-        for plot in (
-            b for section in sections for b in section.blocks if isinstance(b, blocks.Plot)
-        ):
-            (stage / f"{plot.name}.svg").write_bytes(plot.svg)
-            (stage / f"{plot.name}.png").write_bytes(plot.png)
+        for block in (block for section in sections for block in section.blocks):
+            if isinstance(block, blocks.Plot):
+                (stage / f"{block.name}.svg").write_bytes(block.svg)
+                (stage / f"{block.name}.png").write_bytes(block.png)
         for name, content in multiqc.multiqc_files(findings, title).items():
-            out.write(folder / name, content)
-        out.write(target, page.render(findings, sections, title))
+            outputs.write(folder / name, content)
+        outputs.write(target, page.render(findings, sections, title))
+        remove_earlier(outputs, folder)
 
-        # An earlier report's files would pass for this one's. A user's own are left alone.
-        plots = [f"{_PLOTS}/{name}.{form}" for name in page.PLOT_NAMES for form in ("svg", "png")]
-        for name in (*plots, multiqc.SUMMARY, multiqc.HISTOGRAM):
-            if _is_ours(folder / name):
-                out.remove(folder / name)
+
+def remove_earlier(outputs: Outputs, folder: Path) -> None:
+    """Remove what an earlier report left and this one does not replace. Users' files stay."""
+    from dnds_tool.report import multiqc, page
+
+    plots = [f"{_PLOTS}/{name}.{form}" for name in page.PLOT_NAMES for form in ("svg", "png")]
+    for name in (*plots, multiqc.SUMMARY, multiqc.HISTOGRAM):
+        if _is_ours(folder / name):
+            outputs.remove(folder / name)
 
 
 def _is_ours(path: Path) -> bool:

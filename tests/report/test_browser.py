@@ -63,15 +63,15 @@ def test_numbers_sort_by_value_with_na_last(browser):
     assert [float(text) for text in column(browser, "ω")] == list(range(2, 30, 2))
     ascending = [f"s{n + 1}" for n in sorted(range(13), key=P_VALUES.__getitem__)]
     browser.click(heading("p"))
-    assert column(browser, "sequence 1") == [*ascending, "s14"]
+    assert column(browser, "seq1") == [*ascending, "s14"]
     browser.click(heading("p"))
-    assert column(browser, "sequence 1") == [*reversed(ascending), "s14"]
+    assert column(browser, "seq1") == [*reversed(ascending), "s14"]
     assert browser.evaluate(f"{heading('p')}.ariaSort") == "descending"
 
 
 def test_names_sort_as_people_count(browser):
-    browser.click(heading("sequence 1"))
-    assert column(browser, "sequence 1") == [f"s{number}" for number in range(1, 15)]
+    browser.click(heading("seq1"))
+    assert column(browser, "seq1") == [f"s{number}" for number in range(1, 15)]
 
 
 def test_the_filter_keeps_matching_rows(browser):

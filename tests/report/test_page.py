@@ -112,7 +112,7 @@ def test_names_stay_text_in_the_heat_map_and_tables(table, page_of):
     names = [*HOSTILE, "bell\x07", "x" * 5_000]
     rows = [estimate(0.1, 0.2, seq1=a, seq2=b) for a, b in combinations(names, 2)]
     page = page_of(table(rows, common={"gene": HOSTILE[0]}, name="<b>$.fa"))
-    assert {row["sequence 1"] for row in page.table("estimates")} >= set(HOSTILE)
+    assert {row["seq1"] for row in page.table("estimates")} >= set(HOSTILE)
     labels = page.plot_texts("heat-map")
     for number, name in enumerate(HOSTILE, 1):
         assert len(name) > 26 or f"{name}  {number}" in labels
