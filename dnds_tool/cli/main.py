@@ -1,6 +1,8 @@
 """The entry point, and the one place that turns errors into exit codes."""
 
+import atexit
 import errno
+import gc
 import os
 import signal
 import sys
@@ -18,7 +20,8 @@ _THREAD_LIMITS = (
 )
 
 
-def build_app() -> "typer.Typer":
+def build_app(only: str | None = None) -> "typer.Typer":
+    """Build every subcommand, or just the one named, which is much quicker."""
     import typer
 
     from dnds_tool.cli import evaluate, export, files, pipeline, report, simulate
@@ -64,7 +67,8 @@ def build_app() -> "typer.Typer":
         "schema": files.schema,
     }
     for name, command in commands.items():
-        app.command(name)(command)
+        if only == name or only not in commands:
+            app.command(name)(command)
     return app
 
 
@@ -74,12 +78,15 @@ def main() -> None:
         return
     # --threads counts processes, so no library may start threads of its own.
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    # The collector would sweep the libraries again and again, and the steps make few cycles.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     from dnds_tool.cli.terminal import say
     from dnds_tool.core.errors import DndsError
 
     try:
-        build_app()(prog_name="dnds-tool")
+        build_app(sys.argv[1] if sys.argv[1:] else None)(prog_name="dnds-tool")
     except KeyboardInterrupt:
         sys.exit(130)
     except DndsError as error:

@@ -66,7 +66,8 @@ def _setting(name: str) -> tuple[Any, Any]:
     flags = ("-m", "--method") if name == "method" else (flag_of(name),)
     panel = next((title for title, names in _PANELS.items() if name in names), "Method")
     if "|" in values:  # too wide for the column of values
-        values, meaning = "VALUE", f"{values.replace('|', ', ')}. {meaning}"
+        default, *others = values.split("|")
+        values, meaning = "VALUE", f"{meaning} Values: {default} (default), {', '.join(others)}."
     option = typer.Option(*flags, metavar=values or None, help=meaning, rich_help_panel=panel)
     return (Annotated[str | None, option], None) if values else (Annotated[bool, option], False)
 

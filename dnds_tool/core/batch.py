@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from dnds_tool.core.arrays import Floats, Ints, offsets_of, ranges, rowwise_product
+from dnds_tool.core.arrays import Floats, Ints, offsets_of, ranges
 from dnds_tool.core.cells import SYMBOLS, CellTable, Classes
 
 _T = TypeVar("_T")
@@ -69,7 +69,7 @@ class Batch:
         def compute() -> dict[str, Floats]:
             sums = np.empty((len(table.names), len(self)))
             for rows, piece in self._count_pieces(table.classes):
-                sums[:, rows] = rowwise_product(piece.astype(float), table.features).T
+                sums[:, rows] = table.sums(piece).T
             return dict(zip(table.names, sums, strict=True))
 
         return self.remember(table, compute)

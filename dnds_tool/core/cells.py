@@ -6,11 +6,11 @@ is one base, and the symbols 0 to 3 are T, C, A and G.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
-from dnds_tool.core.arrays import Bools, Floats, Ints
+from dnds_tool.core.arrays import Bools, Floats, Ints, rowwise_product
 from dnds_tool.core.genetic_code import GeneticCode
 
 AMBIGUOUS = 64
@@ -24,6 +24,9 @@ SYMBOLS = 69
 
 LOW_CODON, HIGH_CODON = np.triu_indices(64)
 """The codons of each of the 2,080 unordered codon pairs."""
+
+_DENOMINATOR = 120**2
+"""Means over up to six pathways and two codons are multiples of 1/120, and products of this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,19 @@ class CellTable:
 
     def __getitem__(self, name: str) -> Floats:
         return self.features[:, self.names.index(name)]
+
+    @cached_property
+    def _numerators(self) -> Floats | None:
+        """The features as whole multiples of 1 / _DENOMINATOR, if they are such."""
+        scaled = self.features * _DENOMINATOR
+        return np.rint(scaled) if np.abs(scaled - np.rint(scaled)).max() < 1e-9 else None
+
+    def sums(self, counts: Floats | Ints) -> Floats:
+        """Return the sums (pairs, names) for counts (pairs, classes)."""
+        if counts.dtype.kind == "f" or self._numerators is None:
+            return rowwise_product(counts.astype(float), self.features)
+        # Whole numbers add up exactly in any order, so one fast product is safe.
+        return counts.astype(float) @ self._numerators / _DENOMINATOR
 
 
 @cache

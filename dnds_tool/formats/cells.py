@@ -1,6 +1,7 @@
 """Users' text in a TSV cell: safe for spreadsheets and table readers, and exactly reversible."""
 
 import re
+from collections.abc import Sequence
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 # A double quote opens a quoted field in pandas and R, and the rest end a field or a line somewhere.
@@ -14,6 +15,14 @@ def escape_text(text: str) -> str:
     """Return the cell that stands for ``text``, which for ordinary names is the text itself."""
     cell = _UNSAFE.sub(_escape, text)
     return "'" + cell if cell.startswith(_FORMULA_STARTS) else cell
+
+
+def escape_all(texts: Sequence[str]) -> Sequence[str]:
+    """Escape many texts, after one quick look at whether any of them needs it."""
+    joined = " ".join(["", *texts])
+    if _UNSAFE.search(joined) or any(" " + start in joined for start in _FORMULA_STARTS):
+        return list(map(escape_text, texts))
+    return texts
 
 
 def unescape_text(cell: str) -> str:

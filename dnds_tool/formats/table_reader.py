@@ -156,7 +156,7 @@ def open_table(
     kind = _kind_of_header(source, header) if manifest is None else kind_of(source, manifest)
     if kinds and kind not in kinds:
         needed = " or ".join(each.name for each in kinds)
-        raise InputError(f"{path} is a {kind.name} table, and a {needed} table is needed here.")
+        raise InputError(f"{path} is a table of {kind.name}, and one of {needed} is needed here.")
     if manifest is None and not allow_edited:
         raise InputError(
             f"{path} has no manifest: {manifest_path(source.path).name} must lie beside it. "
@@ -165,7 +165,7 @@ def open_table(
     if manifest and not allow_edited:
         check_unedited(source, manifest)
     if lacking := kind.lacking(header):
-        raise InputError(f"{path} lacks columns of a {kind.name} table: {', '.join(lacking)}.")
+        raise InputError(f"{path} lacks columns of {kind.name}: {', '.join(lacking)}.")
     if len(set(header)) < len(header):
         raise InputError(f"{path} names a column twice.")
     return TableFile(source, kind, header, manifest)

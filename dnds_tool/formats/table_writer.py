@@ -9,7 +9,7 @@ import numpy as np
 
 from dnds_tool.core.arrays import Floats, Ints, offsets_of
 from dnds_tool.core.digits import rounded
-from dnds_tool.formats.cells import escape_text
+from dnds_tool.formats.cells import escape_all
 from dnds_tool.formats.columns import MISSING, Column
 
 
@@ -61,7 +61,7 @@ def encode_rows(columns: Sequence[Column], data: Mapping[str, Cells]) -> Rows:
             fields.append(_numbers(cells))
         else:
             codes, words = _labels(cells)
-            texts = _strings([escape_text(word) for word in words])
+            texts = _strings(escape_all(words))
             fields.append(pc.take(texts, _wrap(codes.astype(np.int64))))
     nulls = pc.JoinOptions("replace", MISSING)
     fields[-1] = pc.binary_join_element_wise(fields[-1], newline, nothing, options=nulls)
@@ -109,7 +109,8 @@ def _numbers(cells: Floats | Ints) -> Any:
 def _strings(texts: Sequence[str]) -> Any:
     import pyarrow as pa
 
-    encoded = [text.encode(errors="replace") for text in texts]
-    offsets = offsets_of(np.fromiter(map(len, encoded), np.int64, len(encoded)))
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    return pa.Array.from_buffers(pa.large_string(), len(encoded), buffers)
+    joined = "".join(texts)
+    sizes = map(len, texts) if joined.isascii() else (len(text.encode()) for text in texts)
+    offsets = offsets_of(np.fromiter(sizes, np.int64, len(texts)))
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(joined.encode())]
+    return pa.Array.from_buffers(pa.large_string(), len(texts), buffers)

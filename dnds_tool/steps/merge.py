@@ -31,13 +31,17 @@ def merge(paths: Sequence[Path], output: Path, request: Request) -> Summary:
         if table.kind in by_kind:
             by_kind[table.kind].append(table)
         elif table.path in map(Path, paths):
-            raise InputError(f"{table.path} is a {table.kind.name} table, which cannot be merged.")
+            raise InputError(
+                f"{table.path} is a table of {table.kind.name}, which cannot be merged."
+            )
     groups = [_in_order(tables) for tables in by_kind.values() if tables]
     if not groups:
         raise InputError("There is no table to merge among the inputs.")
     main = groups[0]
     if request.fdr and main[0].kind not in FINAL_KINDS:
-        raise UsageError(f"--fdr needs the p-values of results, not a {main[0].kind.name} table.")
+        raise UsageError(
+            f"--fdr needs the p-values of results, not a table of {main[0].kind.name}."
+        )
     summary = Summary()
     tables = [table for group in groups for table in group]
     with Outputs(p for table in tables for p in (table.path, manifest_path(table.path))) as outputs:

@@ -9,7 +9,7 @@ from dnds_tool.core.errors import InputError, UsageError
 from dnds_tool.core.status import Status
 from dnds_tool.formats.columns import Column
 from dnds_tool.formats.manifest import is_manifest, load_manifest, manifest_path
-from dnds_tool.formats.pair_tables import ALIGNMENTS
+from dnds_tool.formats.pair_tables import ALIGNMENTS, DIFFS, SITES
 from dnds_tool.formats.schemas import schema_of
 from dnds_tool.formats.sequences import read_genes
 from dnds_tool.formats.table_reader import open_table
@@ -79,7 +79,7 @@ def _check_table(path: Path, allow_edited: bool) -> str:
         raise InputError(
             f"{path} has {rows:,} rows, and its manifest says {table.manifest.rows:,}."
         )
-    return f"a {table.kind.name} table of {counted(rows, 'row')}"
+    return f"a table of {table.kind.name} with {counted(rows, 'row')}"
 
 
 def _flawed(column: Column, cells: Floats | Labels) -> Bools:
@@ -93,7 +93,7 @@ def _flawed(column: Column, cells: Floats | Labels) -> Bools:
 
 
 def _is_valid_text(column: Column, text: str) -> bool:
-    if column.name in VECTOR_COLUMNS:
+    if column.name in VECTOR_COLUMNS and column in (*SITES.columns, *DIFFS.columns):
         try:
             VECTOR_COLUMNS[column.name].decode([text])
         except (ValueError, KeyError):
