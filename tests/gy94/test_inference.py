@@ -1,4 +1,4 @@
-"""The likelihood-ratio test, the influence of cells, and the common kappa."""
+"""The tests of omega = 1, the influence of cells, and the common kappa."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from dnds_tool.core.cells import SYMBOLS
 from dnds_tool.core.settings import Settings
 from dnds_tool.methods.gy94.method import Gy94
 from dnds_tool.methods.stages import estimate
-from tests.gy94.plain import Model, observed_frequencies
+from tests.gy94.plain import Model, derivative, observed_frequencies
 from tests.gy94.samples import fitted, model, simulated, table_of
 
 
@@ -27,6 +27,25 @@ def test_likelihood_ratio_against_the_plain_version(kappa):
         plain = Model(observed_frequencies(table, 1), 1)
         lost = plain.fit(table, kappa)["lnL"] - plain.fit(table, kappa, omega=1)["lnL"]
         assert p_value == pytest.approx(chi2.sf(2 * lost, 1), rel=1e-4)
+
+
+def test_the_default_test_is_walds_on_log_omega():
+    (table,) = simulated(1, seed=6, omega=(0.7, 0.7))
+    plain = Model(observed_frequencies(table, 1), 1)
+    peak = plain.fit(table)
+    logs = np.log([peak["t"], peak["kappa"], peak["omega"]])
+    hessian = derivative(
+        lambda x: derivative(lambda y: plain.log_likelihood(table, *np.exp(y)), x), logs
+    )
+    expected = chi2.sf(logs[2] ** 2 / np.linalg.inv(-hessian)[2, 2], 1)
+    assert ask(Gy94.variances, [table])[1].p_value == pytest.approx([expected], rel=1e-3)
+
+
+def test_without_nonsynonymous_differences_it_is_on_ds():
+    same = "TTTGCTGGAAAACTG" * 20
+    _, found = ask(Gy94.variances, [table_of(same + "TTTGCT", same + "TTCGCA")])
+    # Two Poisson events lie about the square root of 2 standard errors from none.
+    assert found.p_value == pytest.approx([chi2.sf(2, 1)], rel=0.1)
 
 
 def test_no_likelihood_ratio_without_an_estimate():

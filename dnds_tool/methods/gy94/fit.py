@@ -21,9 +21,7 @@ from dnds_tool.methods.gy94.parameters import (
 )
 from dnds_tool.methods.gy94.search import Summit
 from dnds_tool.methods.gy94.stepping import inverse_information
-
-DEFAULT_KAPPA = 4.6
-"""Gives identical sequences their S and N. It is the value that ``yn00`` falls back on."""
+from dnds_tool.methods.yn00.sites import DEFAULT_KAPPA
 
 _SETTLED_DN = 2.0
 _COLUMNS = (
@@ -67,6 +65,7 @@ def _sites(likelihood: Likelihood, rows: Ints, points: Floats) -> dict[str, Floa
 
 
 def _identical(likelihood: Likelihood, rows: Ints, bounds: Bounds) -> Estimates:
+    """These say nothing of kappa, yet pooled estimates need their S and N."""
     given = bounds.fixed[:, KAPPA]
     points = np.zeros((len(rows), 3))
     points[:, KAPPA] = np.where(given, bounds.lower[:, KAPPA], np.log(DEFAULT_KAPPA))

@@ -1,8 +1,8 @@
-"""What the likelihood says beyond the estimates: the test of omega = 1, and each cell's pull."""
+"""What the likelihood says beyond the estimates: the tests of omega = 1, and each cell's pull."""
 
 import numpy as np
 
-from dnds_tool.core.arrays import Floats
+from dnds_tool.core.arrays import Floats, ratio
 from dnds_tool.core.estimates import Estimates
 from dnds_tool.methods.gy94.fit import identifiable
 from dnds_tool.methods.gy94.likelihood import Likelihood
@@ -17,6 +17,20 @@ from dnds_tool.methods.gy94.parameters import (
 from dnds_tool.methods.gy94.stepping import inverse_information
 
 _ROUNDING = 1e-8  # of a table's kappa, which must still count as being at its bound
+
+
+def wald_statistic(fitted: Estimates) -> Floats:
+    """Return the squared z of log omega, or of dN - dS where one of them is 0.
+
+    Under omega = 1 the logarithm errs about as often on either side, which the difference does not.
+    """
+    dS, dN = fitted["dS"], fitted["dN"]
+    omega = ratio(dN, dS)
+    positive = omega > 0
+    per_dS, per_dN = (np.where(positive, ratio(1.0, distance), 1.0) for distance in (dS, dN))
+    effect = np.log(omega, out=dN - dS, where=positive)
+    variance = per_dS**2 * fitted["dS_var"] + per_dN**2 * fitted["dN_var"]
+    return ratio(effect**2, variance - 2 * per_dS * per_dN * fitted["dS_dN_cov"])
 
 
 def likelihood_ratio(likelihood: Likelihood, bounds: Bounds, fitted: Estimates) -> Floats:

@@ -33,7 +33,8 @@ def _halvings(fastest: Floats, precision: float) -> Ints:
     # Below 1, cells with several changes set the error, and it falls slowly. Fast terms die out.
     accurate = np.log2(np.maximum(fastest, np.sqrt(fastest)).clip(0.25, 6.0)) + precision
     positive = np.log2(np.maximum(fastest, 1.0))
-    return np.ceil(np.maximum(accurate, positive)).astype(int)
+    halvings: Ints = np.ceil(np.maximum(accurate, positive)).astype(np.intp)
+    return halvings
 
 
 class Likelihood:

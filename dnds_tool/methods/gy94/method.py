@@ -14,10 +14,11 @@ from dnds_tool.core.estimates import Estimates
 from dnds_tool.core.genetic_code import GeneticCode
 from dnds_tool.core.pathways import differences
 from dnds_tool.core.settings import Settings
+from dnds_tool.methods import citations as papers
 from dnds_tool.methods.base import CodonMethod, Influence, Variances
 from dnds_tool.methods.gy94.codon_pairs import pathway_kinds
 from dnds_tool.methods.gy94.fit import fit
-from dnds_tool.methods.gy94.inference import cell_influences, likelihood_ratio
+from dnds_tool.methods.gy94.inference import cell_influences, likelihood_ratio, wald_statistic
 from dnds_tool.methods.gy94.likelihood import Likelihood
 from dnds_tool.methods.gy94.parameters import Bounds
 
@@ -31,16 +32,11 @@ class Gy94(CodonMethod):
 
     name = "gy94"
     title = "Maximum likelihood (Goldman & Yang 1994)"
-    citations = (
-        "Goldman N, Yang Z (1994). A codon-based model of nucleotide substitution for "
-        "protein-coding DNA sequences. Mol Biol Evol 11:725-736.",
-        "Yang Z, Nielsen R (2000). Estimating synonymous and nonsynonymous substitution rates "
-        "under realistic evolutionary models. Mol Biol Evol 17:32-43.",
-    )
+    citations = (papers.GOLDMAN_YANG, papers.YANG_NIELSEN)
     uses_base_frequencies = True
     has_kappa = True
     tests = ("z", "lrt")
-    batch_pairs = 512
+    batch_pairs = 256
     site_columns = ("frequencies",)
     diff_columns = ("codon_pairs",)
     distance_columns = ("dS_var", "dN_var", "dS_dN_cov")
@@ -67,11 +63,12 @@ class Gy94(CodonMethod):
         return rows
 
     def variances(self, batch: Batch, rows: Estimates, settings: Settings) -> Variances:
-        p_value = None
         if settings.test == "lrt":
             bounds = _bounds(self._kappa(batch, settings), settings)
-            statistic = likelihood_ratio(_likelihood(batch, settings), bounds, rows)
-            p_value = np.vectorize(math.erfc, otypes=[float])(np.sqrt(statistic / 2))
+            chi_square = likelihood_ratio(_likelihood(batch, settings), bounds, rows)
+        else:
+            chi_square = wald_statistic(rows)
+        p_value = np.fromiter(map(math.erfc, np.sqrt(chi_square / 2).tolist()), float, len(rows))
         return Variances(rows["dS_var"], rows["dN_var"], rows["dS_dN_cov"], p_value)
 
     def influence(self, batch: Batch, rows: Estimates, settings: Settings) -> Influence:

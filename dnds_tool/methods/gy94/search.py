@@ -9,8 +9,8 @@ from dnds_tool.methods.gy94.likelihood import Likelihood
 from dnds_tool.methods.gy94.parameters import OMEGA, Bounds, T, distances, kind_shares, share_slopes
 from dnds_tool.methods.gy94.stepping import LONG_STEP, move, newton_step
 
-_APPROACH_PRECISIONS = (0.0, 1.0, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5)
-_APPROACHED = 3e-3
+_APPROACH_PRECISIONS = (0.0, 0.5, *[1.5] * 6)
+_APPROACHED = 1e-3
 _SETTLED = 3e-4  # Newton's method squares the error, so this last step leaves about 1e-7
 _MAX_ROUNDS = 150
 _VALUE_ERROR = 3e-8  # of an exact evaluation, per codon
