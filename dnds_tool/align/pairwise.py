@@ -12,12 +12,14 @@ from dnds_tool.core import limits
 from dnds_tool.core.arrays import Bytes
 from dnds_tool.core.genetic_code import CODON_BASES, GeneticCode
 
-GAP_OPEN = -11
-GAP_EXTEND = -1
+GAP_OPEN = -10
 END_GAP_OPEN = -5
-END_GAP_EXTEND = -0.5
-SHARED_BASE = 2**-10
-"""Added for each base that two codons share. It only chooses among equally good alignments."""
+GAP_EXTEND = -0.5
+SHARED_BASE = 1.5
+"""Added to BLOSUM62 for each base that two codons share beyond the one expected by chance.
+
+Amino acids alone pair unrelated codons beside a gap, which inflates dS by 1 to 3%.
+"""
 WHOLE_CELLS = 25_000_000
 """A larger pair is aligned in pieces, because the aligner keeps two bytes for each cell."""
 
@@ -83,14 +85,14 @@ def _aligner(code: GeneticCode, at_start: bool, at_end: bool) -> Any:
     blosum = substitution_matrices.load("BLOSUM62")
     rows = [blosum.alphabet.index(letter) for letter in code.amino_acids + "X"]
     scores = np.array(blosum)[np.ix_(rows, rows)]
-    scores[:UNKNOWN, :UNKNOWN] += SHARED_BASE * (CODON_BASES[:, None] == CODON_BASES).sum(axis=2)
+    scores[:UNKNOWN, :UNKNOWN] += SHARED_BASE * (
+        (CODON_BASES[:, None] == CODON_BASES).sum(axis=2) - 1
+    )
     aligner = PairwiseAligner(mode="global", open_gap_score=GAP_OPEN, extend_gap_score=GAP_EXTEND)
     aligner.substitution_matrix = substitution_matrices.Array(_ALPHABET.decode(), 2, scores)
-    # Gene models often differ in where they start and end, so gaps there cost less.
+    # Gene models often differ in where they start and end, so a gap there costs less.
     if at_start:
         aligner.open_left_gap_score = END_GAP_OPEN
-        aligner.extend_left_gap_score = END_GAP_EXTEND
     if at_end:
         aligner.open_right_gap_score = END_GAP_OPEN
-        aligner.extend_right_gap_score = END_GAP_EXTEND
     return aligner

@@ -29,6 +29,8 @@ def letter_fault(name: str, letters: bytes) -> Fault | None:
         return Fault(Status.NOT_DNA, f"{name} looks like protein; {remedy}")
     letter = letters[found.start() :][:4].decode(errors="replace")[0]
     remedy = "write N for an unknown base and - for a gap"
+    if letter == ".":
+        remedy = "FASTA and AXT do not say what a dot means, so write the base, or - for a gap"
     return Fault(Status.NOT_DNA, f"{name} has '{letter}' at position {found.start() + 1}; {remedy}")
 
 

@@ -15,7 +15,7 @@ LINE_BYTES = 5 * limits.CODONS_IN_SEQUENCE
 """Room for the longest sequence on one line, with a space after each codon."""
 EXPANSION = 500
 """How many times its size a gzip file may unpack to. Identical sequences reach about 200."""
-_EXPANSION_FREE_BYTES = 64_000_000
+_EXPANSION_FREE_BYTES = 32_000_000
 
 _GZIP = b"\x1f\x8b"
 _BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")

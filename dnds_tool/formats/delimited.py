@@ -73,7 +73,7 @@ def split_cells(text: str, separator: str) -> list[str]:
     return cells
 
 
-def name_in(cell: str, known: Container[str]) -> str:
+def name_in(cell: str, known: Container[str] = ()) -> str:
     """Return the name that a cell stands for: as typed, or else less its quoting."""
     if cell in known:
         return cell

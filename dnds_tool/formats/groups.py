@@ -1,7 +1,6 @@
 """The file that puts sequences into groups: a name and its group on each line."""
 
 import re
-from collections.abc import Container
 
 from dnds_tool.core import limits
 from dnds_tool.core.errors import InputError
@@ -18,13 +17,13 @@ _GROUP_HEADING = re.compile(
 _HEAD_ROWS = 10
 
 
-def read_groups(source: Source, known: Container[str] = ()) -> dict[str, str]:
-    """Return each name's group. ``known`` names, if given, help to tell a header from data."""
-    rows = split_rows(text_lines(source), known)
-    name_at, group_at, rows = _body(rows, known)
+def read_groups(source: Source) -> dict[str, str]:
+    """Return each name's group."""
+    rows = split_rows(text_lines(source))
+    name_at, group_at, rows = _body(rows)
     groups: dict[str, str] = {}
     for number, cells, separator in rows:
-        if cells[0].startswith("#") and cells[0] not in known:
+        if cells[0].startswith("#"):
             continue
         if len(cells) <= max(name_at, group_at) or not (cells[name_at] and cells[group_at]):
             raise source.error(number, "each line needs a sequence's name and then its group.")
@@ -32,7 +31,7 @@ def read_groups(source: Source, known: Container[str] = ()) -> dict[str, str]:
             raise source.error(
                 number, "spaces do not show where the group ends. Put a tab after the name."
             )
-        name, group = name_in(cells[name_at], known), name_in(cells[group_at], ())
+        name, group = name_in(cells[name_at]), name_in(cells[group_at])
         if groups.setdefault(name, group) != group:
             raise source.error(
                 number, f"'{name}' is in both '{groups[name]}' and '{group}'. Keep one."
@@ -47,11 +46,9 @@ def read_groups(source: Source, known: Container[str] = ()) -> dict[str, str]:
     return groups
 
 
-def _body(rows: list[Row], known: Container[str]) -> tuple[int, int, list[Row]]:
+def _body(rows: list[Row]) -> tuple[int, int, list[Row]]:
     """Return the columns of names and of groups, and the rows below any title and header."""
     for index, (_, cells, _) in enumerate(rows[:_HEAD_ROWS]):
-        if any(cell in known for cell in cells[:1]):
-            return 0, 1, rows[index:]
         names = [i for i, cell in enumerate(cells) if cell and _NAME_HEADING.fullmatch(cell)]
         groups = [i for i, cell in enumerate(cells) if _GROUP_HEADING.fullmatch(cell)]
         if names and groups:

@@ -30,8 +30,10 @@ _NOT_SEQUENCES = re.compile(
 class Source:
     """One input, which can be read any number of times. The path ``-`` is standard input."""
 
-    def __init__(self, path: Path | str) -> None:
+    def __init__(self, path: Path | str, in_folder: bool = False) -> None:
         self.path = Path(path)
+        self.in_folder = in_folder
+        """Whether it was found in a folder, and not named by the user."""
         is_stdin = str(path) in ("-", "/dev/stdin")
         self.label = "standard input" if is_stdin else str(path)
         """What messages call it."""
@@ -147,7 +149,7 @@ def expand_inputs(paths: Iterable[Path | str]) -> list[Source]:
     sources: list[Source] = []
     for path in paths:
         if str(path) != "-" and os.path.isdir(path):  # noqa: PTH112 (never raises)
-            sources += map(Source, _files_in(Path(path)))
+            sources += [Source(file, in_folder=True) for file in _files_in(Path(path))]
         else:
             sources.append(Source(path))
     if sum(source.label == "standard input" for source in sources) > 1:

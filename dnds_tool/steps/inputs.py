@@ -1,6 +1,6 @@
 """Opens a step's sequence inputs: their settings, their provenance and their genes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -113,11 +113,18 @@ class Work:
         return (*SELECTION * self._is_chosen, *("code", "trim") * translated)
 
     def _read(self, adjacent: bool = False) -> Iterator[Gene]:
-        genes = chain.from_iterable(map(read_adjacent if adjacent else read_genes, self.sources))
+        genes = self._read_files(read_adjacent if adjacent else read_genes)
         if self._is_chosen or "proteins" not in self.request.files:
             return genes
         proteins = aligning.read_proteins(self.request.files["proteins"])
         return (aligning.threaded(gene, proteins, self.settings) for gene in genes)
+
+    def _read_files(self, read: Callable[[Source], Iterator[Gene]]) -> Iterator[Gene]:
+        for source in self.sources:
+            if not source.in_folder or any(map(bytes.strip, source.blocks())):
+                yield from read(source)
+            else:
+                yield pairing.empty_gene(source.stem, source.name)
 
     def _read_list(self) -> None:
         from dnds_tool.formats.pair_lists import read_pair_list

@@ -1,7 +1,7 @@
 """Chooses the pairs: all, adjacent records, a reference against the rest, or a list."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -11,7 +11,7 @@ import numpy as np
 from dnds_tool.core import limits
 from dnds_tool.core.arrays import Ints
 from dnds_tool.core.errors import InputError
-from dnds_tool.core.faults import unequal_fault
+from dnds_tool.core.faults import letter_fault, unequal_fault
 from dnds_tool.core.gene import Fault, Gene
 from dnds_tool.core.pair_plan import PairPlan
 from dnds_tool.core.status import Status
@@ -19,13 +19,16 @@ from dnds_tool.formats.columns import MISSING
 
 _ROWS_OF_ONE_FAULT = 100_000
 """Past this, an unaligned gene is an error at once, and not that many rows that all say so."""
+# In gene_12 the number is no version, as it is in gene12_1 and in gene.1.
+_VERSION = re.compile(r"(\.|(?<=\d)[_-])([tp]|mRNA|R|P)?(\d{1,2}|[A-Z])$")
 _Pair = tuple[str, str]
 
 
 def every_pair(gene: Gene) -> Gene:
     if gene.pairs is None and len(gene.names) > 2:
         if PairPlan.every_pair(len(gene.names)).size > _ROWS_OF_ONE_FAULT and not is_even(gene):
-            fault = unequal_fault(_sound_lengths(gene))
+            fault = letter_fault(gene.names[0], gene.sequences[0])
+            fault = fault or unequal_fault(_sound_lengths(gene))
             raise InputError(f"{gene.name} is not an alignment: {fault.message if fault else ''}.")
         if len(gene.names) > limits.SEQUENCES_IN_ALIGNMENT:
             raise InputError(
@@ -40,7 +43,14 @@ def with_partner(gene: Gene) -> Gene:
     if len(gene.names) > 1 or gene.pairs:
         return gene
     fault = Fault(Status.SINGLE_SEQUENCE, f"{gene.names[0]} is one sequence, and a pair needs two")
-    return _extended(gene, {MISSING: fault})
+    return _extended(gene, {MISSING: (gene.faults or {}).get(0, fault)})
+
+
+def empty_gene(name: str, file: str) -> Gene:
+    """Stand in for an empty file, such as a failed aligner leaves among many good ones."""
+    return Gene(
+        name, [MISSING], [b""], faults={0: Fault(Status.MISSING_SEQUENCE, f"{file} is empty")}
+    )
 
 
 def against_reference(gene: Gene, reference: str) -> Gene:
@@ -80,24 +90,30 @@ def is_even(*genes: Gene) -> bool:
 
 
 class PairList:
-    """A list of pairs, which refers either to a pool of sequences or into each alignment."""
+    """A list of pairs, which refers either to a pool of sequences or into alignments."""
 
-    def __init__(self, genes: Sequence[Gene], read: Callable[[set[str]], list[_Pair]]) -> None:
+    def __init__(
+        self, genes: Sequence[Gene], read: Callable[[Container[str]], list[_Pair]]
+    ) -> None:
         self.genes = genes
-        self.places = [{name: n for n, name in enumerate(gene.names)} for gene in genes]
-        self.pairs = read({name for gene in genes for name in gene.names})
+        self._homes: dict[str, dict[int, int]] = {}
+        """For each name, the genes that have it and its number in each."""
+        for home, gene in enumerate(genes):
+            for number, name in enumerate(gene.names):
+                self._homes.setdefault(name, {})[home] = number
+        self.pairs = read(self._homes)
 
     @cached_property
     def is_within_alignments(self) -> bool:
         if 2 * sum(map(is_even, self.genes)) <= len(self.genes):
             return False
-        if len(self.genes) == 2 and is_even(*self.genes):
-            one, other = self.places
-            if any(a in one and b in other for a, b in self.pairs):
-                return False
-        return len(self.genes) == 1 or any(
-            a != b and a in names and b in names for names in self.places for a, b in self.pairs
-        )
+        found = [(a, b) for a, b in self.pairs if a in self._homes and b in self._homes]
+        together = ((a, b) for a, b in found if self._homes[a].keys() & self._homes[b].keys())
+        if not self._names_recur:
+            return len(self.genes) == 1 or 0 < len(found) == len(list(together))
+        if len(self.genes) == 2:
+            return all(a != b for a, b in found) and _are_two_loci(*self.genes)
+        return any(a != b for a, b in together)
 
     @property
     def needs_aligning(self) -> bool:
@@ -105,26 +121,27 @@ class PairList:
         return not self.is_within_alignments and not is_even(*self.genes)
 
     def __iter__(self) -> Iterator[Gene]:
-        return map(self._within, self.genes) if self.is_within_alignments else self._from_pool()
+        if not self.is_within_alignments:
+            return self._from_pool()
+        if self._names_recur:  # the names are of species, and each pair is wanted for each gene
+            return (_with_pairs(gene, self.pairs) for gene in self.genes)
+        by_home: dict[int, list[_Pair]] = {}
+        for a, b in self.pairs:
+            home = min(self._homes.get(a) or self._homes.get(b) or [0])
+            by_home.setdefault(home, []).append((a, b))
+        return (_with_pairs(self.genes[home], by_home[home]) for home in sorted(by_home))
 
-    def _within(self, gene: Gene) -> Gene:
-        present, index = set(gene.names), NameIndex(gene.names, gene.name)
-        absent = {n: None for pair in self.pairs for n in pair if n not in present}
-        gene = _extended(gene, {name: index.fault(name) for name in absent})
-        place = {name: number for number, name in enumerate(gene.names)}
-        return _planned(gene, np.array([(place[a], place[b]) for a, b in self.pairs]))
+    @cached_property
+    def _names_recur(self) -> bool:
+        return any(len(self._homes.get(name, ())) > 1 for pair in self.pairs for name in pair)
 
     def _from_pool(self) -> Iterator[Gene]:
-        homes: dict[str, list[int]] = {}
-        for number, gene in enumerate(self.genes):
-            for name in gene.names:
-                homes.setdefault(name, []).append(number)
-        index = NameIndex(homes, "the input")
+        index = NameIndex(self._homes, "the input")
 
         def find(name: str, column: int) -> tuple[Gene, int]:
-            if name not in homes:
+            if name not in self._homes:
                 return Gene("", [name], [b""], faults={0: index.fault(name)}), 0
-            found = homes[name]
+            found = list(self._homes[name])
             if len(found) > 1 and len(self.genes) > 2:
                 raise InputError(
                     f"The listed name '{name}' is in both {self.genes[found[0]].name} and "
@@ -132,7 +149,7 @@ class PairList:
                     "each column of the list has its own file."
                 )
             home = found[column if len(found) > 1 else 0]
-            return self.genes[home], self.places[home][name]
+            return self.genes[home], self._homes[name][home]
 
         for a, b in self.pairs:
             yield _pair_gene(f"{a}-{b}", find(a, 0), find(b, 1))
@@ -146,7 +163,8 @@ class NameIndex:
 
     @cached_property
     def _by_form(self) -> dict[str, str]:
-        return {form: name for name in self._names for form in _forms(name)}
+        loose = {form: name for name in self._names for form in _forms(name)[1:]}
+        return loose | {_plain(name): name for name in self._names}
 
     def fault(self, name: str) -> Fault:
         near = next(filter(None, map(self._by_form.get, _forms(name))), None)
@@ -155,9 +173,29 @@ class NameIndex:
 
 
 def _forms(name: str) -> list[str]:
-    """Spell a name without case or punctuation, and also without a version suffix or a prefix."""
-    variants = (name, re.sub(r"[._-][tp]?\d{1,2}$", "", name), re.split(r"[|:]", name)[-1])
-    return [re.sub(r"[\W_]", "", variant.casefold()) for variant in variants]
+    """Spell a name plainly; then as each identifier in it, with and without a version suffix."""
+    parts = re.split(r"[|:]", name)
+    parts = [part for part in parts if re.search(r"\d", part) and not part.isdigit()] or parts[-1:]
+    return [_plain(form) for form in (name, *parts, *(_VERSION.sub("", x) for x in parts)) if form]
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _are_two_loci(one: Gene, other: Gene) -> bool:
+    """Tell two alignments of the same taxa from two species' CDS, which have no gaps."""
+    lengths = sorted(max(map(len, gene.sequences)) for gene in (one, other))
+    has_gaps = any(b"-" in letters for gene in (one, other) for letters in gene.sequences)
+    return has_gaps or lengths[0] < 0.9 * lengths[1]
+
+
+def _with_pairs(gene: Gene, pairs: Sequence[_Pair]) -> Gene:
+    present, index = set(gene.names), NameIndex(gene.names, gene.name)
+    absent = dict.fromkeys(name for pair in pairs for name in pair if name not in present)
+    gene = _extended(gene, {name: index.fault(name) for name in absent})
+    place = {name: number for number, name in enumerate(gene.names)}
+    return _planned(gene, np.array([(place[a], place[b]) for a, b in pairs]))
 
 
 def _sound_lengths(gene: Gene) -> list[tuple[str, int]]:

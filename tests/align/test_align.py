@@ -1,6 +1,7 @@
 """Pairwise codon alignment, and threading through a protein alignment."""
 
 import random
+import re
 from itertools import product
 
 import pytest
@@ -15,7 +16,7 @@ from dnds_tool.core.genetic_code import all_codes, genetic_code
 from dnds_tool.core.status import Status
 from dnds_tool.formats.sequences import read_genes
 from dnds_tool.formats.text import Source
-from tests.align.indels import CODONS, evolve, true_alignment
+from tests.align.indels import AMINO_ACIDS, CODONS, evolve, true_alignment
 from tests.formats.writers import chunks
 
 STANDARD = genetic_code(1)
@@ -34,36 +35,38 @@ def aligned(first, second):
 
 
 def gap_cost(size, at_end):
-    return 5 + 0.5 * (size - 1) if at_end else 11 + (size - 1)
+    return (5 if at_end else 10) + 0.5 * (size - 1)
+
+
+def codon_score(x, y):
+    shared = sum(a == b for a, b in zip(x, y, strict=True))
+    return BLOSUM62[AMINO_ACIDS[x]][AMINO_ACIDS[y]] + 1.5 * (shared - 1)
 
 
 def best_score(x, y):
-    """The best global score, trying every gap length at every cell."""
+    """The best global score of two lists of codons, trying every gap length at every cell."""
     best = {(0, 0): 0}
     for i, j in list(product(range(len(x) + 1), range(len(y) + 1)))[1:]:
-        best[i, j] = max(
-            [best[i - 1, j - 1] + BLOSUM62[x[i - 1]][y[j - 1]] for _ in range(i > 0 < j)]
-            + [best[k, j] - gap_cost(i - k, j in (0, len(y))) for k in range(i)]
-            + [best[i, k] - gap_cost(j - k, i in (0, len(x))) for k in range(j)]
-        )
+        scores = [best[k, j] - gap_cost(i - k, j in (0, len(y))) for k in range(i)]
+        scores += [best[i, k] - gap_cost(j - k, i in (0, len(x))) for k in range(j)]
+        if i and j:
+            scores.append(best[i - 1, j - 1] + codon_score(x[i - 1], y[j - 1]))
+        best[i, j] = max(scores)
     return best[len(x), len(y)]
 
 
-def score_of(x, y):
-    score = sum(BLOSUM62[a][b] for a, b in zip(x, y, strict=True) if "-" not in a + b)
-    for protein in (x, y):
-        runs = "".join("-" if letter == "-" else " " for letter in protein).split(" ")
-        score -= sum(
-            gap_cost(len(run), i in (0, len(runs) - 1)) for i, run in enumerate(runs) if run
-        )
+def score_of(first, second):
+    columns = zip(chunks(first, 3), chunks(second, 3), strict=True)
+    score = sum(codon_score(x, y) for x, y in columns if "---" not in (x, y))
+    for gap in (gap for sequence in (first, second) for gap in re.finditer("-+", sequence)):
+        score -= gap_cost(len(gap[0]) // 3, gap.start() == 0 or gap.end() == len(first))
     return score
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_the_protein_alignment_is_the_best(seed):
+def test_the_alignment_has_the_best_score(seed):
     pair = true_alignment(seed, length=30, mutations=1, omega=0.5, indels=2)
-    proteins = [translate(each, gap="-") for each in aligned(*pair)]
-    assert score_of(*proteins) == best_score(*(each.replace("-", "") for each in proteins))
+    assert score_of(*aligned(*pair)) == best_score(*(chunks(bare(s).decode(), 3) for s in pair))
 
 
 @given(messy_cds, messy_cds, st.sampled_from(all_codes()))

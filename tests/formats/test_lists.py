@@ -127,12 +127,11 @@ def test_bad_lists(tmp_path, text, message):
         "a\tOld World\nb\tOld World\nNA\t1\n",
         'My groups\n\nname;group\n"a";"Old World"\n;\nb;Old World;a note\nNA;1\n',
         "# comment\nPopulation,Sample ID\nOld World,a\nOld World,b\n1,NA\n",
-        "animal\twhere\na\tOld World\nb\tOld World\nNA\t1\n",
         'a "Old World"\nb  "Old World"\nNA 1\n',
     ],
 )
 def test_forms_of_a_group_file(tmp_path, text):
-    groups = read_groups(source_of(tmp_path, text), {"a", "b", "NA"})
+    groups = read_groups(source_of(tmp_path, text))
     assert groups == {"a": "Old World", "b": "Old World", "NA": "1"}
 
 

@@ -94,7 +94,7 @@ def test_a_file_cut_short_never_passes_for_other_data(tmp_path, text, records):
         (b"title\na,b,score\nx1,y1,5\nx2,y2,7\n", lambda s: read_pair_list(s, {"x1", "y1", "y2"})),
         (b"Orthogroup\tA\tB\nOG1\tx1, x2\ty1\n", lambda s: read_pair_list(s, {"x1", "y1"})),
         (b"## block\n  0-  0:\tx1\ty1\t0\n", lambda s: read_pair_list(s, {"x1", "y1"})),
-        (b'name\tgroup\nx1\t"A"\nx2\tB\n', lambda s: read_groups(s, {"x1"})),
+        (b'name\tgroup\nx1\t"A"\nx2\tB\n', read_groups),
         (b"a: &x [1e-3, {b: c}]\nd: *x\n---\ne: 'f'\n", lambda s: load_documents(s.path)),
     ],
     ids=["pairs", "orthogroups", "collinearity", "groups", "yaml"],

@@ -2,9 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby, islice
 
 from dnds_tool.core.gene import Gene
 from dnds_tool.formats.sequences.records import (
+    Line,
+    check_count,
+    check_length,
     filled_lines,
     join_pieces,
     letters_of,
@@ -23,33 +27,41 @@ def read(source: Source) -> Iterator[Gene]:
 
 
 def _alignments(source: Source) -> Iterator[Gene]:
-    lines = filled_lines(source)
-    next(lines)
-    rows: list[tuple[int, str, bytes]] = []
-    for number, line in lines:
-        if _NEXT_HEADER.match(line):
-            yield _gene(source, rows)
-            rows = []
-        elif line.translate(None, b"*:. \t") and not (line[:1].isspace() and not letters_of(line)):
-            name, *rest = line.split(maxsplit=1)
-            rows.append((number, name_of(name), letters_of(b"".join(rest))))
-    yield _gene(source, rows)
+    headers = 0
+
+    def alignment_number(line: Line) -> int:
+        nonlocal headers
+        headers += bool(_NEXT_HEADER.match(line[1]))
+        return headers
+
+    for _, lines in groupby(filled_lines(source), alignment_number):
+        yield _gene(source, islice(lines, 1, None))
 
 
-def _gene(source: Source, rows: list[tuple[int, str, bytes]]) -> Gene:
+def _gene(source: Source, lines: Iterator[Line]) -> Gene:
     """Join blocks of rows, each of which must list the same names in the same order."""
-    names = list(dict.fromkeys(name for _, name, _ in rows))
-    pieces: dict[str, list[bytes]] = {name: [] for name in names}
-    for index, (number, name, letters) in enumerate(rows):
-        expected = names[index % len(names)]
-        in_same_block = number == rows[index - 1][0] + 1
-        if pieces[name] and in_same_block and index <= len(names):
-            raise repeated_name(source, name, f", again on line {number}")
-        if name != expected:
+    sequences: dict[str, bytearray] = {}
+    names: list[str] = []
+    rows = last = 0
+    for number, line in lines:
+        if not line.translate(None, b"*:. \t") or (line[:1].isspace() and not letters_of(line)):
+            continue  # marks of conservation, or a ruler
+        word, *rest = line.split(maxsplit=1)
+        name = name_of(word)
+        if rows == len(names):  # the first block, or the row after it
+            if name not in sequences:
+                names.append(name)
+                sequences[name] = bytearray()
+                check_count(source, len(names))
+            elif number == last + 1:
+                raise repeated_name(source, name, f", again on line {number}")
+        if name != (expected := names[rows % len(names)]):
             raise source.error(
                 number, f"'{name}' stands where '{expected}' should. Every block lists every name."
             )
-        pieces[name].append(letters)
-    if rows and len(rows) % len(names):
-        raise source.error(rows[-1][0], "the last block lacks some names. Is the file cut short?")
-    return join_pieces(source, pieces)
+        sequences[name] += letters_of(b"".join(rest))
+        check_length(source, name, len(sequences[name]))
+        rows, last = rows + 1, number
+    if rows and rows % len(names):
+        raise source.error(last, "the last block lacks some names. Is the file cut short?")
+    return join_pieces(source, {name: [bytes(letters)] for name, letters in sequences.items()})

@@ -1,10 +1,13 @@
 """What NEXUS and MEGA share: comments in brackets, ``key=value`` settings, declared symbols."""
 
 import re
+from itertools import accumulate
 
+from dnds_tool.core.errors import InputError
 from dnds_tool.formats.sequences.records import fill_matches
 from dnds_tool.formats.text import Source
 
+WHOLE_FILE_BYTES = 1_000_000_000
 QUOTED = rb"(?<![^\s=,(;\]])(?:'(?:[^'\n]|'')*+'|\"[^\"\n]*+\")"
 """A quoted word. An apostrophe inside a word, as in 5'UTR, opens none."""
 _BRACKET = re.compile(rb"[\[\]]")
@@ -14,6 +17,11 @@ _QUOTED = re.compile(QUOTED)
 
 def without_comments(source: Source, quotes: bool) -> bytes:
     """Return the whole text less its comments, which nest. ``quotes`` may protect brackets."""
+    if any(size > WHOLE_FILE_BYTES for size in accumulate(map(len, source.blocks()))):
+        raise InputError(
+            f"{source.label} is over the limit of {WHOLE_FILE_BYTES:,} bytes for NEXUS and MEGA, "
+            "which are held in memory as text. Save it as FASTA."
+        )
     text = b"".join(source.blocks())
     kept = []
     depth = start = position = 0

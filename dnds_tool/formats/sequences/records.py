@@ -1,5 +1,6 @@
 """What the readers share: lines, letters, and the checks on a finished gene."""
 
+import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -24,9 +25,15 @@ _WIDE_SPACES = re.compile(r"[\s\u200b]")
 
 def filled_lines(source: Source) -> Iterator[Line]:
     """Yield the lines that are not blank."""
-    for number, line in enumerate(source.lines(), 1):
-        if text := line.rstrip():
-            yield number, text
+    number = 0
+    for block in source.blocks():
+        if block.isspace():
+            number += block.count(b"\n")
+            continue
+        for line in io.BytesIO(block):
+            number += 1
+            if text := line.rstrip():
+                yield number, text
 
 
 def letters_of(text: bytes) -> bytes:

@@ -27,6 +27,8 @@ _MISSING = MISSING.encode()
 _ABSENT = (_MISSING, b"")
 _NO_FAULT = (*_ABSENT, b"ok")
 _STATUSES = {status.word.encode(): status for status in Status}
+_GENES_REMEMBERED = 100_000
+"""Enough to notice a table in the wrong order, while memory stays flat."""
 _PLAN = re.compile(rb"(all|none|[0-9,-]+)(?:@([0-9]{1,18}):([0-9]{1,18}))?")
 
 
@@ -45,9 +47,16 @@ def read(source: Source) -> Iterator[Gene]:
         for name in ("gene", "name", "sequence", "block", "status", "notes", "pairs", "kappa")
     )
     quoted = b'"' in header
+    earlier: set[str] = set()
 
     def finished(gene: Gene, number: int, first_row: list[bytes]) -> Gene:
         if block_at == width:
+            if gene.name in earlier:
+                raise source.error(
+                    number, f"the gene '{gene.name}' starts again. Sort the rows by gene."
+                )
+            if len(earlier) < _GENES_REMEMBERED:
+                earlier.add(gene.name)
             check_names(source, gene.names, f" in the gene '{gene.name}'")
         try:
             if first_row[pairs_at] not in _ABSENT:
