@@ -32,8 +32,9 @@ def command(
     Example: dnds-tool evaluate --truth sim/truth.tsv --results out/results.tsv -o evaluation.tsv
     """
     from dnds_tool.steps.evaluate import evaluate
+    from dnds_tool.steps.summary import counted
 
     done = evaluate(truth, results, output, allow_edited)
     for warning in done.warnings:
-        say(f"Warning: {warning}", quiet=False)
-    say(f"Wrote {output}: {done.rows:,} rows for {', '.join(done.methods)}.", quiet)
+        say(f"Warning: {warning}", quiet)
+    say(f"Wrote {output}: {counted(done.rows, 'row')} for {', '.join(done.methods)}.", quiet)

@@ -58,6 +58,7 @@ def command(
     Example: dnds-tool simulate examples/scenario.yaml -o sim
     """
     from dnds_tool.steps.simulate import FITTED_SCENARIO, simulate
+    from dnds_tool.steps.summary import counted
 
     numbers = re.fullmatch(r"\s*([0-9]{1,12})\s*/\s*([0-9]{1,12})\s*", part)
     if not numbers:
@@ -76,7 +77,7 @@ def command(
             progress,
         )
     for warning in done.warnings:
-        say(f"Warning: {warning}", quiet=False)
-    say(f"Wrote {done.pairs:,} pairs to {output}: alignments.tsv and truth.tsv.", quiet)
+        say(f"Warning: {warning}", quiet)
+    say(f"Wrote {counted(done.pairs, 'pair')} to {output}: alignments.tsv and truth.tsv.", quiet)
     if like:
         say(f"The fitted parameters are in {output / FITTED_SCENARIO}.", quiet)

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -130,18 +131,30 @@ def encode_documents(documents: Sequence[Mapping[str, Any]]) -> bytes:
 
 def scenarios_from(documents: Sequence[Mapping[str, Any]], source: str) -> list[Scenario]:
     """Check and expand documents. ``source`` names them in messages."""
-    scenarios: list[Scenario] = []
+    grids: list[list[Scenario]] = []
     unnamed = Counter(str(d.get("model")).lower() for d in documents if "name" not in d)
     for index, document in enumerate(documents):
-        try:
+        with _errors_at(_place(source, index, len(documents))):
             grid = {name: _read_values(name, value) for name, value in document.items()}
-            _check_size(grid, len(scenarios))
+            _check_size(grid, sum(map(len, grids)))
             alike = "name" not in grid and unnamed[str(document.get("model")).lower()] > 1
-            scenarios += _expand(grid, f"#{index + 1}" if alike else "")
-        except InputError as error:
-            raise InputError(f"{_place(source, index, len(documents))}: {error}") from None
+            grids.append(list(_expand(grid, f"#{index + 1}" if alike else "")))
+    scenarios = list(itertools.chain.from_iterable(grids))
     _check_together(scenarios, source)
+    # Building the models takes time, so it comes after every limit.
+    for index, points in enumerate(grids):
+        with _errors_at(_place(source, index, len(documents))):
+            for scenario in points:
+                _check_model(scenario)
     return scenarios
+
+
+@contextmanager
+def _errors_at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def _place(source: str, index: int, documents: int) -> str:
@@ -188,7 +201,7 @@ def _expand(grid: Grid, suffix: str) -> Iterator[Scenario]:
                 tags.append(f" {name}={_tag(value, index)}")
             if name == "tree":
                 tree_number = index + 1
-        yield _checked(_scenario(point, suffix + "".join(tags), tree_number))
+        yield _within_limit(_scenario(point, suffix + "".join(tags), tree_number))
 
 
 def _tag(value: Any, index: int) -> str:
@@ -243,16 +256,19 @@ def _scenario(point: dict[str, Any], tags: str, tree_number: int | None) -> Scen
     )
 
 
-def _checked(scenario: Scenario) -> Scenario:
+def _within_limit(scenario: Scenario) -> Scenario:
     if scenario.letters > LETTERS_IN_REPLICATE:
         raise InputError(
             f"one replicate would hold {scenario.letters:,} nucleotides, over the limit of "
             f"{LETTERS_IN_REPLICATE:,}. Lower '{'codons' if scenario.code else 'sites'}'."
         )
+    return scenario
+
+
+def _check_model(scenario: Scenario) -> None:
     synonymous_rate = scenario.process.distances["dS"]
     if scenario.unit == "dS" and not synonymous_rate > _NEGLIGIBLE_RATE:
         raise InputError("'dS' cannot be the measure, as no synonymous change can occur. Use 't'.")
-    return scenario
 
 
 def _check_together(scenarios: list[Scenario], source: str) -> None:

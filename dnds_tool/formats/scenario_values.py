@@ -21,6 +21,7 @@ TIPS_IN_TREE = 1_000
 NAME_LENGTH = 100
 
 _NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?$"
+_NOT_IN_NAME = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _AMOUNT_SCHEMA = {"type": "number", "minimum": 0}
 
 
@@ -180,10 +181,9 @@ def _read_tree(value: Any) -> Tree:
 
 def _read_name(value: Any) -> str:
     name = str(value).strip() if isinstance(value, str) or _is_number(value) else ""
-    if not 0 < len(name) <= NAME_LENGTH or not name.isprintable():
+    if not 0 < len(name) <= NAME_LENGTH or _NOT_IN_NAME.search(name):
         raise InputError(
-            f"must be one line of 1 to {NAME_LENGTH} characters, but is {_shown(value)}. "
-            "Put it in quotes."
+            f"must be one line of text, of 1 to {NAME_LENGTH} characters, but is {_shown(value)}."
         )
     return name
 

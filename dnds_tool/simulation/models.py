@@ -32,7 +32,7 @@ Mutation = str | float | Table
 Selection = str | float
 """A name, or the rate at which nonsynonymous changes are fixed when synonymous ones are at 1."""
 
-_KEPT = 64
+_KEPT = 512
 
 
 @lru_cache(_KEPT)

@@ -56,7 +56,8 @@ def _choose(chances: Floats, rows: Ints, draws: Ints) -> Bytes:
 
     def search(numbers: Ints) -> Bytes:
         cells = np.searchsorted(limits.ravel(), numbers, side="right")
-        return (cells % chances.shape[1]).astype(np.uint8)
+        found: Bytes = (cells % chances.shape[1]).astype(np.uint8)
+        return found
 
     # Most draws are settled by their leading bits, so those are looked up in a table.
     unused = _BITS - min(_TABLE_BITS, (len(draws) // len(chances) // 16).bit_length())

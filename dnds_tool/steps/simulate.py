@@ -97,7 +97,8 @@ def simulate(
             threads,
         ):
             alignments.write(sequence_rows)
-            truth.write(truth_rows)
+            for rows in truth_rows:
+                truth.write(rows)
             done += genes
             progress(done, last - first)
         # The steps inherit the settings of the alignments, so only the code may stand there.
@@ -145,28 +146,38 @@ def _jobs(scenarios: Sequence[Scenario], first: int, last: int) -> Iterator[_Job
         before += each.replicates
 
 
-def _draw(scenario: Scenario, start: int, stop: int) -> tuple[int, Rows, Rows]:
+def _draw(scenario: Scenario, start: int, stop: int) -> tuple[int, Rows, list[Rows]]:
     count, names = stop - start, scenario.tree.names
-    replicates = np.arange(start + 1, stop + 1)
-    genes = [scenario.gene(replicate) for replicate in replicates.tolist()]
+    genes = [scenario.gene(replicate) for replicate in range(start + 1, stop + 1)]
     sequences: dict[str, Cells] = {
         "gene": Labels(np.arange(count).repeat(len(names)), genes),
         "name": Labels(np.tile(np.arange(len(names)), count), names),
         "sequence": draw_sequences(scenario, start, stop),
     }
+    truth = list(_truth_rows(scenario, genes, start + 1))
+    return count, encode_rows(ALIGNMENTS.select(), sequences), truth
+
+
+def _truth_rows(scenario: Scenario, genes: list[str], first_replicate: int) -> Iterator[Rows]:
+    """Yield the rows in pieces, as one replicate of a large tree has half a million."""
+    names, true_values = scenario.tree.names, scenario.true_values()
     first, second = np.triu_indices(len(names), 1)
-    truth: dict[str, Cells] = {
-        "gene": Labels(np.arange(count).repeat(len(first)), genes),
-        "seq1": Labels(np.tile(first, count), names),
-        "seq2": Labels(np.tile(second, count), names),
-        "replicate": replicates.repeat(len(first)),
-    }
-    same = np.zeros(count * len(first), np.intp)
-    for name, value in _parameters(scenario).items():
-        if value is not None:
-            truth[name] = Labels(same, [value]) if isinstance(value, str) else same + value
-    truth |= {name: np.tile(values, count) for name, values in scenario.true_values().items()}
-    return count, encode_rows(ALIGNMENTS.select(), sequences), encode_rows(TRUTH.columns, truth)
+    total = len(genes) * scenario.pairs
+    for start in range(0, total, _PAIRS_IN_BATCH):
+        rows = np.arange(start, min(start + _PAIRS_IN_BATCH, total))
+        gene, pair = np.divmod(rows, scenario.pairs)
+        cells: dict[str, Cells] = {
+            "gene": Labels(gene, genes),
+            "seq1": Labels(first[pair], names),
+            "seq2": Labels(second[pair], names),
+            "replicate": gene + first_replicate,
+        }
+        same = np.zeros_like(rows)
+        for name, value in _parameters(scenario).items():
+            if value is not None:
+                cells[name] = Labels(same, [value]) if isinstance(value, str) else same + value
+        cells |= {name: values[pair] for name, values in true_values.items()}
+        yield encode_rows(TRUTH.columns, cells)
 
 
 def _parameters(scenario: Scenario) -> dict[str, str | float | None]:

@@ -44,25 +44,18 @@ class Truth:
 
     def __init__(self, tables: Sequence[TableFile]) -> None:
         numbers: dict[tuple[Any, ...], int] = {}
-        keys, cases, case_of_row = [], [], []
+        keys, case_of_row = [], []
         for table in sorted(tables, key=_place_in_study):
             for frame in table.frames():
-                local = frame.groupby(_CASE, sort=False, dropna=False).ngroup().to_numpy()
-                _, firsts, local = np.unique(local, return_index=True, return_inverse=True)
-                known = np.empty(len(firsts), np.intp)
-                distinct = frame.iloc[np.sort(firsts)][_CASE]
                 # NaN is not equal to itself, so it cannot be part of a key.
-                facts = distinct.astype(object).where(distinct.notna(), None).to_numpy().tolist()
-                before = len(numbers)
-                found = np.array([numbers.setdefault(tuple(row), len(numbers)) for row in facts])
-                known[np.argsort(firsts)] = found
-                cases.append(distinct[found >= before])
-                case_of_row.append(known[local])
+                facts = frame[_CASE].to_numpy(object, copy=True)
+                facts[pd.isna(facts)] = None
+                case_of_row += [numbers.setdefault(tuple(row), len(numbers)) for row in facts]
                 keys.append(frame[_KEY])
         if not numbers:
             raise InputError(f"{tables[0].path} has no rows.")
-        self.cases = pd.concat([each for each in cases if len(each)], ignore_index=True)
-        self.case_of_row: Ints = np.concatenate(case_of_row)
+        self.cases = pd.DataFrame(list(numbers), columns=_CASE)
+        self.case_of_row: Ints = np.array(case_of_row)
         self._index = _keys(pd.concat(keys))
         if not self._index.is_unique:
             gene = self._index[self._index.duplicated()][0][0]

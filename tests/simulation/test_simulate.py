@@ -1,5 +1,7 @@
 """``simulate`` as users meet it."""
 
+import hashlib
+
 import pandas as pd
 import pytest
 import yaml
@@ -55,6 +57,7 @@ def test_the_truth_describes_each_pair_of_the_alignments(cli, tmp_path):
 def test_threads_and_batches_do_not_change_a_byte(tmp_path, monkeypatch):
     whole = simulated(tmp_path / "one", *STUDY)
     monkeypatch.setattr(step, "_LETTERS_IN_BATCH", 800)
+    monkeypatch.setattr(step, "_PAIRS_IN_BATCH", 4)
     assert contents(simulated(tmp_path / "two", *STUDY, threads=2)) == contents(whole)
 
 
@@ -83,6 +86,12 @@ def test_the_seed_option_is_the_seed_key(tmp_path):
         assert {row.split("\t")[column] for row in first}.isdisjoint(
             row.split("\t")[column] for row in by_option
         )
+
+
+def test_a_seed_keeps_giving_the_same_sequences(tmp_path):
+    """A snapshot: a change to the random streams would break every user's published seed."""
+    alignments = (simulated(tmp_path / "sim", *STUDY) / "alignments.tsv").read_bytes()
+    assert hashlib.sha256(alignments).hexdigest()[:16] == "5770e3b2e266805a"
 
 
 def test_the_analysis_inherits_the_genetic_code(cli, tmp_path):
