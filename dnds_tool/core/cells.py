@@ -67,7 +67,7 @@ class CellTable:
         if counts.dtype.kind == "f" or self._numerators is None:
             return rowwise_product(counts.astype(float), self.features)
         # Whole numbers add up exactly in any order, so one fast product is safe.
-        return counts.astype(float) @ self._numerators / _DENOMINATOR
+        return np.asarray(counts.astype(float) @ self._numerators / _DENOMINATOR)
 
 
 @cache
