@@ -3,35 +3,21 @@
 ARG BASE_IMAGE=python:3.11-slim-bookworm
 
 
-FROM ${BASE_IMAGE} AS builder
-ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_ROOT_USER_ACTION=ignore
-COPY containers/build.lock /locks/
+FROM ${BASE_IMAGE} AS tools
+COPY containers/build.lock /tmp/
 # The optional secret is a CA bundle, for networks that inspect TLS. It stays out of every layer.
 RUN --mount=type=secret,id=ca \
     if [ -s /run/secrets/ca ]; then export PIP_CERT=/run/secrets/ca; fi \
     && python3 -m venv /opt/build \
-    && /opt/build/bin/pip install --require-hashes --only-binary :all: -r /locks/build.lock \
+    && /opt/build/bin/pip install --no-cache-dir --require-hashes --only-binary :all: -r /tmp/build.lock \
     && python3 -m venv --without-pip /opt/dnds-tool
 
 
-# The dependencies have a stage of their own, so that a change to the source rebuilds in seconds.
-FROM builder AS dependencies
-COPY containers/requirements.lock /locks/
-# Bytecode is compiled now because a read-only container would compile it again at every start.
-RUN --mount=type=secret,id=ca \
-    if [ -s /run/secrets/ca ]; then export PIP_CERT=/run/secrets/ca; fi \
-    && /opt/build/bin/pip --python /opt/dnds-tool/bin/python install \
-        --require-hashes --only-binary :all: --no-compile -r /locks/requirements.lock \
-    && cd /opt/dnds-tool/lib/python3*/site-packages \
-    && find matplotlib mpl_toolkits numpy pandas pyarrow scipy -type d -name tests -prune -exec rm -r {} + \
-    && rm -r pyarrow/include pyarrow/src \
-    && python3 -m compileall -q -j 0 --invalidation-mode unchecked-hash .
-
-
-FROM builder AS package
+FROM tools AS package
 WORKDIR /source
 COPY pyproject.toml README.md LICENSE* ./
 COPY dnds_tool dnds_tool
+# Bytecode is compiled now because a read-only container would compile it again at every start.
 RUN /opt/build/bin/hatchling build --target wheel \
     && /opt/build/bin/pip --python /opt/dnds-tool/bin/python install --no-deps --no-index --no-compile dist/*.whl \
     && python3 -m compileall -q --invalidation-mode unchecked-hash /opt/dnds-tool/lib
@@ -44,8 +30,18 @@ RUN if ! command -v ps; then \
     fi \
     && useradd --uid 1000 --no-create-home --home-dir /nonexistent dnds \
     && install -d -o dnds -g dnds /data \
+    && python3 -m venv --without-pip /opt/dnds-tool \
     && ln -s /opt/dnds-tool/bin/dnds-tool /usr/local/bin/dnds-tool
-COPY --from=dependencies /opt/dnds-tool /opt/dnds-tool
+# The dependencies come before the package, so that a change to the source rebuilds in seconds.
+COPY containers/requirements.lock /opt/dnds-tool/
+RUN --mount=type=secret,id=ca --mount=type=bind,from=tools,source=/opt/build,target=/opt/build \
+    if [ -s /run/secrets/ca ]; then export PIP_CERT=/run/secrets/ca; fi \
+    && /opt/build/bin/pip --python /opt/dnds-tool/bin/python install --no-cache-dir --no-compile \
+        --require-hashes --only-binary :all: -r /opt/dnds-tool/requirements.lock \
+    && cd /opt/dnds-tool/lib/python3*/site-packages \
+    && find matplotlib mpl_toolkits numpy pandas pyarrow scipy -type d -name tests -prune -exec rm -r {} + \
+    && rm -r pyarrow/include pyarrow/src \
+    && python3 -m compileall -q -j 0 --invalidation-mode unchecked-hash .
 COPY --from=package /opt/dnds-tool /opt/dnds-tool
 LABEL org.opencontainers.image.title="dnds-tool" \
       org.opencontainers.image.description="Synonymous and nonsynonymous substitution rates (dS, dN, omega) between coding sequences" \
