@@ -5,6 +5,13 @@ include { readSampleSheet  } from './subworkflows/utils/sample_sheet'
 include { publish          } from './subworkflows/utils/publishing'
 include { checkParameters; helpText; readSchema } from './subworkflows/utils/parameters'
 
+// Before Nextflow 26.04 the strict parser leaves ext.args out of the hash, so -resume would keep
+// results made with other options. There, the options travel in `meta`, which is hashed.
+def unhashedOptions(given) {
+    def affected = env('NXF_SYNTAX_PARSER') == 'v2' && nextflow.version.matches('<26.04')
+    return affected ? [options: given.subMap('method', 'fdr', 'shards', 'pairs_per_shard', 'seed').toString()] : [:]
+}
+
 workflow {
     def schema = readSchema(projectDir.resolve('nextflow_schema.json'))
     if (params.help) {
@@ -14,13 +21,15 @@ workflow {
     checkParameters(params, schema)
 
     def settings = params.settings ? file(params.settings, glob: false) : []
+    def options = unhashedOptions(params)
     def made = null
     if (params.input) {
-        made = GENE_SETS(channel.fromList(readSampleSheet(file(params.input, glob: false), settings)))
+        def gene_sets = readSampleSheet(file(params.input, glob: false), settings)
+        made = GENE_SETS(channel.fromList(gene_sets).map { row -> [row.head() + options] + row.tail() })
     }
     else {
         def scenario = file(params.scenario, glob: false)
-        made = STUDY(channel.of([[id: scenario.baseName], scenario, params.parts as Integer, settings]))
+        made = STUDY(channel.of([[id: scenario.baseName] + options, scenario, params.parts as Integer, settings]))
     }
 
     publish(made.tables.mix(made.report), params.outdir, '')

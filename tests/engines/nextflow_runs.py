@@ -25,8 +25,8 @@ trace.fields = 'process,tag,status,exit,attempt,memory,container,native_id'
 """
 
 
-def nextflow(folder, *arguments, env=os.environ, under=(), code=0):
-    """Run Nextflow in a folder with the strict parser, and return what it printed."""
+def nextflow(folder, *arguments, parser="v2", env=os.environ, under=(), code=0):
+    """Run Nextflow in a folder, by default with the strict parser, and return what it printed."""
     search = [ROOT / "build" / "engines" / "bin", Path(sys.executable).parent, env["PATH"]]
     path = os.pathsep.join(map(str, search))
     if not shutil.which("nextflow", path=path):
@@ -34,7 +34,7 @@ def nextflow(folder, *arguments, env=os.environ, under=(), code=0):
     done = subprocess.run(
         [*map(str, under), "nextflow", *map(str, arguments)],
         cwd=folder,
-        env={"NXF_SYNTAX_PARSER": "v2", **env}
+        env={"NXF_SYNTAX_PARSER": parser, **env}
         | {"PATH": path, "NXF_ANSI_LOG": "false", "LC_ALL": "C.UTF-8"},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -46,10 +46,10 @@ def nextflow(folder, *arguments, env=os.environ, under=(), code=0):
     return done.stdout
 
 
-def run_pipeline(folder, *arguments, script=PIPELINE, config="", **options):
+def run_pipeline(folder, *arguments, config="", **options):
     """Return the run's tasks, as the rows of its trace."""
     (folder / "test.config").write_text(_TEST_CONFIG + config)
-    nextflow(folder, "run", script, "-c", "test.config", *arguments, **options)
+    nextflow(folder, "run", PIPELINE, "-c", "test.config", *arguments, **options)
     tasks = read_rows(folder / "trace.tsv")
     for task in tasks:
         task["step"] = task["process"].rpartition("DNDS_")[2].lower()
@@ -99,7 +99,7 @@ def write_sheet(folder, gene_sets):
 
 
 def awkward_gene_set(folder):
-    """Three pairs in two shards, under names that a shell would act on."""
+    """Two genes of three pairs each, under names that a shell would act on."""
     inputs = folder / "my files, 'quoted'"
     inputs.mkdir()
 
@@ -109,7 +109,7 @@ def awkward_gene_set(folder):
     (inputs / "settings.yaml").write_text("means: true\nkappa: common\ngaps: complete\n")
     return GeneSet(
         f"-{AWKWARD}",
-        [copy("fourfold.fasta", f"{AWKWARD}.fasta")],
+        [copy("fourfold.fasta", name) for name in (f"{AWKWARD}.fasta", """it's "plain".fasta""")],
         {
             "code": "Vertebrate Mitochondrial",
             "groups": copy("groups.tsv", "$groups.tsv"),

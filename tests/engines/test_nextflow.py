@@ -68,8 +68,8 @@ def test_tables_equal_those_of_run_and_resume_reruns_only_what_changed(cli, tmp_
     options = ("--method", "yn00,gy94,k80")
 
     def rerun(*more):
-        arguments = ("--input", "samples.csv", "--pairs_per_shard", 2, *options, *more)
-        tasks = run_pipeline(tmp_path, "-resume", *arguments)
+        arguments = ("--input", "samples.csv", "--pairs_per_shard", 3, *options, *more)
+        tasks = run_pipeline(tmp_path, "-resume", *arguments, parser="v1")
         return [task for task in tasks if task["status"] != "CACHED"]
 
     assert len(rerun()) == (3 + 2 * 5) + (3 + 5)
@@ -88,8 +88,18 @@ def test_tables_equal_those_of_run_and_resume_reruns_only_what_changed(cli, tmp_
     awkward.assert_equals_run(cli, tmp_path, *options, "--fdr")
 
 
+def test_resume_sees_another_method_under_the_strict_parser(tmp_path):
+    write_sheet(tmp_path, [GeneSet("genes", [DATA / "fourfold.fasta"])])
+    arguments = ("-stub", "-resume", "--input", "samples.csv", "--method")
+    for method, status in (("ng86", "COMPLETED"), ("ng86", "CACHED"), ("yn00", "COMPLETED")):
+        tasks = run_pipeline(tmp_path, *arguments, method)
+        assert {task["status"] for task in tasks} == {status}
+
+
 def test_test_profile_in_the_image_equals_run_on_the_host(cli, image, tmp_path):
-    tasks = run_pipeline(tmp_path, "-profile", f"test,{image.engine}", env=image.env)
+    # The strict parser of 25.04 knows only the profiles of the last configuration file.
+    profiles = ("-c", PIPELINE / "nextflow.config", "-profile", f"test,{image.engine}")
+    tasks = run_pipeline(tmp_path, *profiles, env=image.env)
     assert {task["container"] for task in tasks} == {image.tag}
     side_files = {"groups": "groups.tsv", "proteins": "proteins.fasta", "settings": "means.yaml"}
     for gene_set in (
@@ -103,11 +113,12 @@ def test_test_profile_in_the_image_equals_run_on_the_host(cli, image, tmp_path):
 def test_study_in_parts_equals_the_commands_in_one_piece(cli, tmp_path):
     scenario = tmp_path / "the $tudy's.yaml"
     scenario.write_text((DATA / "scenario.yaml").read_text() + "code: 2\n")
-    tasks = run_pipeline(tmp_path, "-profile", "test_study", "--scenario", scenario, "--seed", 0)
+    options = ("--method", "ng86,yn00")
+    tasks = run_pipeline(tmp_path, "--scenario", scenario, "--parts", 2, "--seed", 0, *options)
     assert [task["step"] for task in tasks].count("simulate") == 2
 
     cli("simulate", scenario, "--seed", 0, "-o", "simulated")
-    cli("run", "simulated/alignments.tsv", "-m", "ng86,yn00", "--no-report", "-o", "run")
+    cli("run", "simulated/alignments.tsv", *options, "--no-report", "-o", "run")
     tables = ("--truth", "simulated/truth.tsv", "--results", "run/results.tsv")
     cli("evaluate", *tables, "-o", "expected/evaluation.tsv")
     published = tmp_path / "results" / scenario.stem
@@ -124,13 +135,12 @@ def test_one_module_in_another_pipeline(cli, tmp_path):
     assert exported.read_bytes() == (tmp_path / "expected.axt").read_bytes()
 
 
-def test_bad_sequences_fail_once_with_the_message_of_the_tool(cli, tmp_path):
+def test_bad_sequences_fail_once_with_the_message_of_the_tool(tmp_path):
     write_sheet(tmp_path, [GeneSet("bad", [DATA / "not_sequences.fasta"])])
     tasks = run_pipeline(tmp_path, "--input", "samples.csv", code=1)
     assert [(task["step"], task["exit"]) for task in tasks] == [("split", "1")]
     assert not (tmp_path / "results" / "bad").exists()
-    message = cli("split", DATA / "not_sequences.fasta", "-o", "shards", code=1).stderr
-    assert message.split()[-1] in (tmp_path / ".nextflow.log").read_text()
+    assert "not_sequences.fasta, line 1" in (tmp_path / ".nextflow.log").read_text()
 
 
 @pytest.mark.parametrize(

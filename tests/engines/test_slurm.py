@@ -22,6 +22,7 @@ def test_jobs_give_the_tables_of_run_and_a_killed_one_is_retried(cli, tmp_path):
         tmp_path,
         *("-profile", "slurm", "--input", "samples.csv", "--shards", 2, *OPTIONS),
         config=CANCEL_FIRST_ATTEMPT,
+        parser="v1",
         under=[WITH_SLURM, "jobs.txt"],
     )
     gene_set.assert_equals_run(cli, tmp_path, *OPTIONS)
