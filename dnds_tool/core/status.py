@@ -78,6 +78,7 @@ class Note(IntFlag):
     DN_BY_JC69 = auto()
     NO_PATHWAY = auto()
     NEAR_SATURATION = auto()
+    FEW_SYNONYMOUS = auto()
     NEGATIVE_DISTANCE = auto()
     FLAT_LIKELIHOOD = auto()
     POISSON_INTERVAL = auto()
@@ -92,7 +93,7 @@ NOTE_MEANINGS = {
     Note.STOP_CODONS: "stop codons inside a sequence were left out",
     Note.AMBIGUOUS_CODONS: "codons with an unknown base or a partial gap were left out",
     Note.GAPS: "columns with a gap were left out",
-    Note.KAPPA_DEFAULT: "no class of site gave a kappa, so 4.6 was used",
+    Note.KAPPA_DEFAULT: "no site gave a kappa, so a default stood in: 4.6 in yn00, 1 in pbl93",
     Note.KAPPA_FALLBACK: "F84 failed at a class of site, so its kappa is K80's",
     Note.KAPPA_UNCORRECTED: "the sites that give kappa are saturated, so S and N use raw counts",
     Note.KAPPA_AT_BOUND: "kappa is at the edge of its range",
@@ -104,6 +105,7 @@ NOTE_MEANINGS = {
     Note.DN_BY_JC69: "F84 and K80 did not apply, so dN is corrected by Jukes-Cantor",
     Note.NO_PATHWAY: "every pathway between two codons meets a stop; a fixed split was used",
     Note.NEAR_SATURATION: "dS is above 2, where small changes in the data move it far",
+    Note.FEW_SYNONYMOUS: "dS rests on less than one synonymous difference, so omega says little",
     Note.NEGATIVE_DISTANCE: "the formula gave a distance below 0, which is reported as 0",
     Note.FLAT_LIKELIHOOD: "the data do not settle every parameter, so errors are missing",
     Note.POISSON_INTERVAL: "dN is 0, so omega_high is the Poisson limit for no events",

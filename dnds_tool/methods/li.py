@@ -47,7 +47,7 @@ class _Li(CodonMethod):
 
     def sites(self, batch: Batch, settings: Settings) -> Estimates:
         sums = batch.tally(self.table(settings))
-        S = sums["L4"] + np.where(sums["L2"] > 0, self.synonymous_share(sums) * sums["L2"], 0)
+        S = sums["L4"] + self.synonymous_share(sums) * sums["L2"]
         return Estimates.of(S=S, N=3 * sums["codons"] - S, **{f: sums[f] for f in _FOLDS})
 
     def diffs(self, batch: Batch, settings: Settings) -> Estimates:
@@ -143,15 +143,17 @@ class PamiloBianchiLi(_Li):
     def synonymous_share(self, sums: dict[str, Floats]) -> Floats:
         """Ina's eqs 27-28: A / (A + B) at fourfold sites; uncorrected where they are saturated.
 
-        Without a change at those sites S and N are unknown, but dS and dN do not need them.
+        Without a change at those sites it is a third, as at kappa = 1. dS and dN do not use it.
         """
         P, Q = _proportions(sums, "L4")
         A, B = (rate.value for rate in _rates(P, Q))
-        return np.where(np.isnan(A), ratio(P, P + Q), np.maximum(ratio(A, A + B), 0))
+        return np.where(np.isnan(A), ratio(P, P + Q), np.maximum(ratio(A, A + B, 1 / 3), 0))
 
     def sites(self, batch: Batch, settings: Settings) -> Estimates:
         rows = super().sites(batch, settings)
-        A, _ = _rates(*_proportions(batch.tally(self.table(settings)), "L4"))
+        P, Q = _proportions(batch.tally(self.table(settings)), "L4")
+        A, _ = _rates(P, Q)
+        rows.note(P + Q == 0, Note.KAPPA_DEFAULT)
         rows.note(np.isnan(A.value), Note.KAPPA_UNCORRECTED)
         rows.note(A.value < 0, Note.KAPPA_AT_BOUND)
         return rows

@@ -75,6 +75,7 @@ def _conclude(rows: Estimates, usable: Bools) -> None:
     rows.mark(missing, Status.SATURATED)
     rows.mark(dS == 0, Status.NO_SYNONYMOUS)
     rows.note(dS > NEAR_SATURATION, Note.NEAR_SATURATION)
+    rows.note((dS > 0) & (rows["Sd"] < 1), Note.FEW_SYNONYMOUS)
     derived = {"pS": ratio(rows["Sd"], S), "pN": ratio(rows["Nd"], N)}
     if "omega" not in rows.values:
         derived["omega"] = ratio(dN, dS)

@@ -18,10 +18,11 @@ from dnds_tool.methods.yn00.exponential import one_step_entries
 from dnds_tool.methods.yn00.f84 import fit_sites
 from dnds_tool.methods.yn00.sites import composition
 
-MIN_OMEGA, MAX_OMEGA = 1e-5, 99.0
+_MIN_OMEGA, _MAX_OMEGA = 1e-5, 1e5
 _TOLERANCE = 1e-7
 _ACCELERATED_ROUNDS = 8
-_ROUNDS = 100
+_ROUNDS = 200
+_LONGEST_STEP = 0.25
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def model_parameters(rows: Estimates, dS: Floats, dN: Floats) -> tuple[Floats, F
     S, N = rows["S"], rows["N"]
     dS = np.where(np.isnan(dS), 0.75 * np.log(np.maximum(S, 2)), dS)
     dN = np.where(np.isnan(dN), 0.75 * np.log(np.maximum(N, 2)), dN)
-    omega = np.clip(ratio(dN, dS, MAX_OMEGA), MIN_OMEGA, 1 / MIN_OMEGA)
+    omega = np.clip(ratio(dN, dS, _MAX_OMEGA), _MIN_OMEGA, _MAX_OMEGA)
     return (S * dS + N * dN) / rows["codons"], omega
 
 
@@ -126,6 +127,7 @@ def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged
     )
     point = np.log(model_parameters(sites, *start))[:, rows]
     history: list[tuple[Floats, Floats, Floats]] = []
+    pace = np.ones((2, len(sites)))
     for round_number in range(_ROUNDS):
         if not len(rows):
             break
@@ -135,15 +137,33 @@ def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged
         residual = image - point
         history = [*history[-2:], (residual, image, counts)]
         if round_number < _ACCELERATED_ROUNDS:
-            point, differences[:, rows] = _extrapolated(history)
-        else:  # Shorter steps settle a pair that swings about its fixed point.
-            point, differences[:, rows] = point + residual / 2, counts
+            point, counts = _extrapolated(history)
+        else:
+            pace[:, rows] = _next_pace(pace[:, rows], history[-2][0], residual)
+            point = point + np.clip(pace[:, rows] * residual, -_LONGEST_STEP, _LONGEST_STEP)
+        point[1] = np.clip(point[1], *np.log([_MIN_OMEGA, _MAX_OMEGA]))
+        differences[:, rows] = _at_the_limit(counts, np.exp(image[1]))
         moving = np.abs(residual).max(axis=0) > _TOLERANCE
         rows, point = rows[moving], point[:, moving]
         history = [(a[:, moving], b[:, moving], c[:, moving]) for a, b, c in history]
     unsettled = np.zeros(len(sites), bool)
     unsettled[rows] = True
     return Converged(np.maximum(differences, 0), unsettled, near_saturation & unsettled)
+
+
+def _next_pace(pace: Floats, before: Floats, now: Floats) -> Floats:
+    """Shorten the steps of a pair that swings, and lengthen those in omega of one that creeps."""
+    faster = np.minimum(pace * 1.5, [[1.0], [1e6]])
+    return np.where(before * now < 0, pace / 2, faster)
+
+
+def _at_the_limit(counts: Floats, omega: Floats) -> Floats:
+    """Where omega runs to its bound, one kind of difference is left only by that bound."""
+    syn, non = counts[:2], counts[2:]
+    no_syn = (omega > 0.999 * _MAX_OMEGA) & (syn.sum(axis=0) < 0.5)
+    no_non = (omega < 1.001 * _MIN_OMEGA) & (non.sum(axis=0) < 0.5)
+    moved = syn * no_syn - non * no_non
+    return np.concatenate([syn - moved, non + moved])
 
 
 def _implied_point(sites: Estimates, counts: Floats) -> tuple[Floats, Bools]:
