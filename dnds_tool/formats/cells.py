@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
-# A double quote opens a quoted field in pandas and R, and the rest end a field or a line somewhere.
-_UNSAFE = re.compile(r'["\\\x00-\x1f\x7f\x85\u2028\u2029\ufeff\ud800-\udfff]')
-_ESCAPE = re.compile(r"\\(?:[\\tnr]|x[0-9a-f]{2}|u[0-9a-f]{4})")
+# A double quote opens a quoted field in pandas and R. The rest end a field or a line in some
+# reader, or are invisible characters that our own readers drop.
+_UNSAFE = re.compile(r'["\\\x00-\x1f\x7f\x85\xa0\u200b\u2028\u2029\ufeff\ud800-\udfff]')
+_ESCAPE = re.compile(r"\\(?:[\\tnr]|x[0-9a-f]{2}|u(?!d[89a-f])[0-9a-f]{4})")  # no half characters
 _SHORT_ESCAPES = {"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
 _SHORT_MEANINGS = {escape: character for character, escape in _SHORT_ESCAPES.items()}
 

@@ -46,7 +46,7 @@ def decode(file: io.BufferedReader, label: str) -> Iterator[bytes]:
     for block in _whole_lines(_with_line_feeds(chunks), label):
         if 0 in block:
             raise InputError(f"{label} holds zero bytes, so it is damaged or is not a text file.")
-        yield block if block.isascii() else _as_utf8(block)
+        yield block if block.isascii() else as_text(block).encode()
 
 
 def _unpacked(file: io.BufferedReader, label: str) -> Iterator[bytes]:
@@ -129,20 +129,17 @@ def _whole_lines(chunks: Iterable[bytes], label: str) -> Iterator[bytes]:
         yield last + b"\n"
 
 
-def _as_utf8(block: bytes) -> bytes:
-    # Joining files with `cat` leaves byte-order marks inside, and may mix encodings.
-    block = block.replace(codecs.BOM_UTF8, b"")
-    try:
-        block.decode()
-    except UnicodeDecodeError:
-        return b"\n".join(map(_line_as_utf8, block.split(b"\n")))
-    return block
+def as_text(block: bytes) -> str:
+    """Read bytes that are not UTF-8 as Windows-1252, and drop what pasting leaves unseen."""
+    text = block.decode(errors="dnds_tool.windows_1252")
+    # Joining files with `cat` leaves byte-order marks inside.
+    return text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
 
 
-def _line_as_utf8(line: bytes) -> bytes:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return line.decode(encoding).encode()
-        except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1").encode()
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("dnds_tool.windows_1252", _as_windows_1252)

@@ -27,7 +27,7 @@ def text_lines(source: Source) -> list[tuple[int, str]]:
     for number, line in enumerate(source.lines(), 1):
         if number > LINES:
             raise InputError(f"{source.label} is over the limit of {LINES:,} lines for a list.")
-        if text := line.decode().replace("\xa0", " ").replace("\u200b", "").rstrip():
+        if text := line.decode().rstrip():
             lines.append((number, text))
     if not lines:
         raise InputError(f"{source.label} is empty.")

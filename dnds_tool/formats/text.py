@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from dnds_tool.core.errors import InputError, UsageError
-from dnds_tool.formats.decoding import CHUNK_BYTES, decode
+from dnds_tool.formats.decoding import CHUNK_BYTES, as_text, decode
 from dnds_tool.formats.manifest import is_manifest, load_manifest, manifest_path
 
 _SUFFIXES = re.compile(r"(?<=.)(\.[a-z][a-z0-9_]*)??(\.b?gz|\.bgzf|\.gzip)?$", re.IGNORECASE)
@@ -34,10 +34,10 @@ class Source:
         self.path = Path(path)
         self.in_folder = in_folder
         """Whether it was found in a folder, and not named by the user."""
-        is_stdin = str(path) in ("-", "/dev/stdin")
+        self.is_stdin = is_stdin = str(path) in ("-", "/dev/stdin")
         self.label = "standard input" if is_stdin else str(path)
         """What messages call it."""
-        self.name = "stdin" if is_stdin else self.path.name
+        self.name = "stdin" if is_stdin else as_text(os.fsencode(self.path.name))
         if re.fullmatch(r"/(dev|proc/\w+)/fd/\d+", str(path)):
             self.name = "pipe"  # the number is the shell's choice, and must not reach the output
         self.stem = _SUFFIXES.sub("", self.name, count=1)
@@ -152,8 +152,6 @@ def expand_inputs(paths: Iterable[Path | str]) -> list[Source]:
             sources += [Source(file, in_folder=True) for file in _files_in(Path(path))]
         else:
             sources.append(Source(path))
-    if sum(source.label == "standard input" for source in sources) > 1:
-        raise UsageError("Standard input ('-') can be given only once.")
     return sources
 
 

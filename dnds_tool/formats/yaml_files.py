@@ -74,9 +74,7 @@ def _read(source: Source) -> str:
             raise InputError(
                 f"{source.label} is over the limit of {limits.YAML_BYTES:,} bytes for a YAML file."
             )
-    # Web pages and word processors turn spaces into no-break spaces, and YAML refuses end tabs.
-    lines = content.decode().replace("\xa0", " ").split("\n")
-    return "\n".join(line.rstrip() for line in lines)
+    return "\n".join(line.rstrip() for line in content.decode().split("\n"))  # YAML refuses tabs
 
 
 def _check_size(text: str, label: str) -> None:

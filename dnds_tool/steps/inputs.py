@@ -39,6 +39,8 @@ class Work:
         self.sources = expand_inputs(inputs)
         if not self.sources:
             raise UsageError("No input is given.")
+        if sum(source.is_stdin for source in (*self.sources, *request.files.values())) > 1:
+            raise UsageError("Standard input ('-') can be given only once.")
         found = [(s, m) for s in self.sources if (m := _manifest_of(s, request.allow_edited))]
         inherited = [_inherited(manifest, source) for source, manifest in found]
         for (source, _), other in zip(found, inherited, strict=True):

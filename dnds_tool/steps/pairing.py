@@ -1,6 +1,7 @@
 """Chooses the pairs: all, adjacent records, a reference against the rest, or a list."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -180,7 +181,7 @@ def _forms(name: str) -> list[str]:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
 
 
 def _are_two_loci(one: Gene, other: Gene) -> bool:

@@ -1,5 +1,6 @@
 """The sequence readers give back what plain writers wrote, or say what is wrong."""
 
+import csv
 import io
 
 import numpy as np
@@ -121,6 +122,16 @@ def test_symbols_that_a_file_declares(tmp_path):
         "!Domain=two Property=Noncoding;\n#a GT\n#b GT\n!Domain=3 Property=Exon;\n#a TTT\n#b ..C\n"
     )
     assert genes_of(tmp_path, mega)[0].sequences == [b"ACGTTT", b"A-!TTC"]
+
+
+@pytest.mark.parametrize("separator", "\t,;")
+@pytest.mark.parametrize("quoting", [csv.QUOTE_ALL, csv.QUOTE_MINIMAL])
+def test_a_table_saved_from_a_spreadsheet(tmp_path, separator, quoting):
+    text = io.StringIO()
+    rows = [["My genes"], ["Name", "Gene", "Sequence", "Note"], ["a,;1", "g ", "ACG", ""]]
+    rows += [["", "", "", ""], [" b", "g", "AC T", "x"]]
+    csv.writer(text, delimiter=separator, quoting=quoting).writerows(rows)
+    assert records_of(*genes_of(tmp_path, text.getvalue())) == {"a,;1": "ACG", "b": "ACT"}
 
 
 def test_fasta_files_joined_without_a_final_newline(tmp_path):

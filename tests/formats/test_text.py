@@ -51,6 +51,11 @@ def test_a_character_or_line_end_may_straddle_chunks(tmp_path, monkeypatch, size
     assert text_of(source_of(tmp_path, content)) == TEXT * 5
 
 
+def test_encodings_may_mix(tmp_path):
+    content = "é ".encode() + "é\n".encode("cp1252") + "\ufeffa\u200b\n".encode()
+    assert text_of(source_of(tmp_path, content)) == "é é\na\n"
+
+
 def test_gzip_cut_anywhere_is_refused(tmp_path):
     for packed in (gzip.compress(TEXT.encode()), bgzipped(tmp_path / "b", TEXT.encode())):
         assert text_of(source_of(tmp_path, packed)) == TEXT

@@ -1,6 +1,7 @@
 """Every form of an input gives the bytes that a clean FASTA file gives."""
 
 import gzip
+import os
 import shlex
 import subprocess
 import sys
@@ -19,6 +20,7 @@ TEXT_FORMS = {
     "no final newline": lambda text: text.rstrip().encode(),
     "blank lines": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
     "trailing spaces": lambda text: text.replace("\n", " \t\n").encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "windows-1252": lambda text: text.encode("cp1252"),
@@ -101,6 +103,16 @@ def test_names_stay_as_typed_through_every_step(tmp_path, put, run, cli):
     cli("align", "1.10.fa", "-o", "a.tsv")
     dnds_tool.run(tmp_path / "a.tsv", tmp_path / "again")
     assert (tmp_path / "again/results.tsv").read_text() == text
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS allows only UTF-8 file names")
+def test_a_file_name_that_is_not_utf8(tmp_path, put, cli):
+    cli("run", put(os.fsdecode(b"caf\xe9.fa"), w.fasta(RECORDS)), "-o", "out")
+    assert set(dnds_tool.read_table(tmp_path / "out/results.tsv").gene) == {"café"}
+
+
+def test_standard_input_serves_one_purpose(cli):
+    assert "only once" in cli("run", "-", "--pairs", "-", "-o", "out", code=2, input="").stderr
 
 
 def test_settings(put, run, cli):

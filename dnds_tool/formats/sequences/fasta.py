@@ -13,6 +13,7 @@ from dnds_tool.formats.sequences.records import (
 )
 from dnds_tool.formats.text import Source
 
+_ON_NAMES = "a name ends at the first space, and may recur only under --pairs adjacent"
 _COMMENT = re.compile(rb"^[;#].*\n", re.MULTILINE)
 
 
@@ -22,7 +23,7 @@ def read(source: Source) -> Iterator[Gene]:
         if name in sequences:
             number = list(sequences).index(name) + 1
             where = f", in records {number} and {len(sequences) + 1}"
-            raise repeated_name(source, name, f"{where} (a name ends at the first space)")
+            raise repeated_name(source, name, f"{where} ({_ON_NAMES})")
         sequences[name] = letters
         check_count(source, len(sequences))
     yield Gene(source.stem, list(sequences), list(sequences.values()))

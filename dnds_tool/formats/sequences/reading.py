@@ -68,7 +68,7 @@ def _reader_for(source: Source) -> Reader:
         return mega.read
     if clustal.HEADER.match(lines[0]):
         return clustal.read
-    if table.is_header(lines[0]):
+    if any(map(table.is_header, lines)):  # a title may come first
         return table.read
     if phylip.HEADER.match(lines[0]):
         return phylip.read

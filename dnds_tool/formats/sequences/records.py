@@ -20,7 +20,6 @@ NUCLEOTIDES = b"ACGTURYKMSWBDHVNXacgturykmswbdhvnx-.?~!*"
 _COMMON_NUCLEOTIDES = b"ACGTUNacgtun-.?~"
 _DIGITS = b"0123456789"
 _LAYOUT = b" \t\n\v\f" + _DIGITS
-_WIDE_SPACES = re.compile(r"[\s\u200b]")
 
 
 def filled_lines(source: Source) -> Iterator[Line]:
@@ -38,14 +37,12 @@ def filled_lines(source: Source) -> Iterator[Line]:
 
 def letters_of(text: bytes) -> bytes:
     """Return sequence text without its spaces, line ends and position numbers."""
-    if not text.isascii():
-        text = _WIDE_SPACES.sub("", text.decode(errors="replace")).encode()
     return text.translate(None, _LAYOUT)
 
 
 def letters_of_line(line: bytes) -> bytes:
     """Do as ``letters_of`` for one stripped line, without copying one that needs nothing."""
-    if 32 in line or 9 in line or not line.isascii():
+    if 32 in line or 9 in line:
         return letters_of(line)
     return line.strip(_DIGITS)
 

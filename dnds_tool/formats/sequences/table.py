@@ -27,26 +27,28 @@ _MISSING = MISSING.encode()
 _ABSENT = (_MISSING, b"")
 _NO_FAULT = (*_ABSENT, b"ok")
 _STATUSES = {status.word.encode(): status for status in Status}
+_HEADER_BYTES = 1000
 _GENES_REMEMBERED = 100_000
 """Enough to notice a table in the wrong order, while memory stays flat."""
 _PLAN = re.compile(rb"(all|none|[0-9,-]+)(?:@([0-9]{1,18}):([0-9]{1,18}))?")
 
 
 def is_header(line: bytes) -> bool:
-    return not ALIGNMENTS.lacking(_column_names(line))
+    return len(line) < _HEADER_BYTES and not ALIGNMENTS.lacking(_column_names(line))
 
 
 def read(source: Source) -> Iterator[Gene]:
     lines = enumerate(source.lines(), 1)
-    header = next(line for _, line in lines if line.strip())
+    header = next(line for _, line in lines if is_header(line))
     names = _column_names(header)
     width = len(names)
+    separator = next(mark for mark in "\t;," if mark in header.decode())
+    is_plain = separator == "\t" and b'"' not in header
     # A column that the table lacks is read from an empty cell added to each row.
     gene_at, name_at, sequence_at, block_at, status_at, notes_at, pairs_at, kappa_at = (
         names.index(name) if name in names else width
         for name in ("gene", "name", "sequence", "block", "status", "notes", "pairs", "kappa")
     )
-    quoted = b'"' in header
     earlier: set[str] = set()
 
     def finished(gene: Gene, number: int, first_row: list[bytes]) -> Gene:
@@ -73,14 +75,14 @@ def read(source: Source) -> Iterator[Gene]:
     first_number = 0
     first_row: list[bytes] = []
     for number, line in lines:
-        row = _cells(line, width)
+        row = _cells(line if is_plain else _as_plain(line, separator), width)
         if len(row) != width or not row[gene_at]:
-            if not line.strip():
+            if not b"".join(row).strip():
                 continue
             if len(row) != width:
                 raise source.error(number, f"{len(row)} cells, where the header has {width}.")
-        if quoted:
-            row = [cell.removeprefix(b'"').removesuffix(b'"').replace(b'""', b'"') for cell in row]
+        if block_at == width:  # a table made by hand may have spaces around its names
+            row[gene_at], row[name_at] = row[gene_at].strip(), row[name_at].strip()
         row.append(b"")
         if not gene or row[gene_at] != first_row[gene_at] or row[block_at] != first_row[block_at]:
             if gene:
@@ -127,8 +129,17 @@ def encode_gene(gene: Gene, block: int, columns: Sequence[Column]) -> bytes:
 
 
 def _column_names(header: bytes) -> list[str]:
-    cells = header.decode(errors="replace").rstrip().split("\t")
-    return [cell.strip(' "').lower() for cell in cells]
+    text = header.decode(errors="replace").rstrip()
+    return [cell.strip(' "').lower() for cell in re.split("\t" if "\t" in text else "[;,]", text)]
+
+
+def _as_plain(line: bytes, separator: str) -> bytes:
+    """Rewrite a row as a spreadsheet or R saves it, with quotes or commas, as a plain one."""
+    cell = re.compile(rb'"((?:[^"]|"")*+)"|([^%b\n]+)|%b' % ((separator.encode(),) * 2))
+    return cell.sub(
+        lambda found: found[2] or (b"\t" if found[1] is None else found[1].replace(b'""', b'"')),
+        line,
+    )
 
 
 def _cells(line: bytes, width: int) -> list[bytes]:
