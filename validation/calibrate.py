@@ -1,4 +1,4 @@
-"""Measure how often the 95% interval holds omega, and how often the test rejects a true omega = 1."""
+"""Measure how often the 95% interval holds omega, and the test rejects a true omega = 1."""
 
 import argparse
 import sys

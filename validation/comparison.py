@@ -92,7 +92,7 @@ def statistic(rows: pd.DataFrame, quantity: str) -> Statistic:
 
 
 def sampled(cell: Cell, ours: Statistic, published_replicates: float) -> Comparison:
-    """Compare within sampling error. Our spread stands in where the paper does not print its own."""
+    """Compare within sampling error. Our spread stands in where the paper prints none."""
     spread = ours.spread if cell.sd is None else cell.sd
     published_error = spread / math.sqrt(published_replicates) if cell.se is None else cell.se
     error = math.hypot(published_error, ours.spread / math.sqrt(ours.replicates))

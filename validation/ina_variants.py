@@ -11,7 +11,7 @@ from validation.experiment import Simulation, settings_of
 
 
 def sites_from_twofold(simulation: Simulation) -> pd.DataFrame:
-    """Eqs 29-30: twofold sites are split into S and N by their own transitions and transversions."""
+    """Eqs 29-30: twofold sites split into S and N by their own transitions and transversions."""
     workspace = simulation.workspace
     sites, diffs, distance = (workspace.folder / f"{n}.tsv" for n in ("sites", "diffs", "distance"))
     workspace.command("sites", simulation.alignments, "-m", "pbl93", "-o", sites)

@@ -35,9 +35,8 @@ def variances(workspace: Workspace) -> Iterator[Comparison]:
 
 def _estimated_variance(rows: pd.DataFrame, quantity: str) -> "pd.Series[float]":
     """Return V(d) as the results give it, or V(p) by undoing eq 5."""
-    measure, kind = quantity
-    error = rows[f"d{kind}_se"]
-    return (error if measure == "d" else error * (1 - 4 / 3 * rows[quantity])) ** 2
+    error = rows[f"d{quantity[1]}_se"]
+    return (error if quantity.startswith("d") else error * (1 - 4 / 3 * rows[quantity])) ** 2
 
 
 def covariances(workspace: Workspace) -> Iterator[Comparison]:

@@ -50,7 +50,7 @@ def draw(ratios: pd.DataFrame) -> Figure:
 def _draw_panel(axes: Axes, points: pd.DataFrame) -> None:
     for method, (colour, dashes) in STYLES.items():
         axes.plot(points["kappa"], points[method], color=colour, linestyle=dashes, label=method)
-    axes.set(xscale="log", yscale="log", ylim=(0.45, 2.3))
+    axes.set(xscale="log", yscale="log", ylim=(0.45, 2.5))
     for axis, ticks in ((axes.xaxis, (1, 2, 5, 10, 20)), (axes.yaxis, (0.5, 0.7, 1, 1.4, 2))):
         axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
         axis.set_minor_locator(NullLocator())

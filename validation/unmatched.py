@@ -6,7 +6,7 @@ from pathlib import Path
 
 import yaml
 
-from validation.comparison import Comparison
+from validation.comparison import STANDARD_ERRORS, Comparison
 
 UNMATCHED = Path(__file__).parent / "unmatched.yaml"
 
@@ -16,8 +16,11 @@ class Cause:
     name: str
     cells: list[str]
     """Regular expressions for ``table scenario quantity column``."""
+    only_within_sampling_error: bool = False
 
     def explains(self, comparison: Comparison) -> bool:
+        if self.only_within_sampling_error and abs(comparison.standard_errors) > STANDARD_ERRORS:
+            return False
         cell = comparison.cell
         address = f"{cell.table} {cell.scenario} {cell.quantity} {cell.column}"
         return not comparison.matches and any(re.fullmatch(p, address) for p in self.cells)
