@@ -15,7 +15,7 @@ from dnds_tool.methods.gy94.parameters import KAPPA, T, kind_shares, share_slope
 EXACT = 4.0
 """A precision at which estimates err by about 1e-7. Each unit more divides that by 16."""
 
-_CHUNK = 10  # pairs whose matrices are worked on together, few enough to stay in the cache
+_CHUNK = 30  # matrices that are worked on together, few enough to stay in the cache
 _FARTHEST_CENTRE = 1.5  # eigenvalues far below this leave no trace in exp(A)
 
 
@@ -54,7 +54,7 @@ class Likelihood:
         self.stationary = pairs.totals(log_roots[owners, pairs.low] + log_roots[owners, pairs.high])
         """The part of the log likelihood that no parameter enters: all of it at t = 0."""
         self._chain = SquaringChain()
-        self._generators: Floats = np.zeros((_CHUNK, 3, graph.size, graph.size))
+        self._generators: Floats = np.zeros((_CHUNK, graph.size, graph.size))
 
     def evaluate(
         self, rows: Ints, points: Floats, precision: float = EXACT, *, curvature: bool = True
@@ -106,12 +106,11 @@ class Likelihood:
         exits = np.matmul(rates[:, :1], models.outflow[rows])[:, 0] * (models.pi[rows] > 0)
         halvings = _halvings(exits.max(axis=1), precision)
         centre = np.minimum((exits * models.pi[rows]).sum(axis=1), _FARTHEST_CENTRE)
-        matrices = self._generators.reshape(-1, *self._generators.shape[2:])
         for count in np.unique(halvings).tolist():
             alike = np.flatnonzero(halvings == count)
-            for start in range(0, len(alike), _CHUNK):
-                chunk = alike[start : start + _CHUNK]
-                used = matrices[: len(chunk) * depth]
+            for start in range(0, len(alike), _CHUNK // depth):
+                chunk = alike[start : start + _CHUNK // depth]
+                used = self._generators[: len(chunk) * depth]
                 entries = models.symmetric_entries(
                     rows[chunk].repeat(depth), rates[chunk].reshape(-1, 4)
                 )

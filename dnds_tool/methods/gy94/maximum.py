@@ -54,7 +54,7 @@ def maximise(likelihood: Likelihood, rows: Ints, bounds: Bounds) -> Summit:
 def _saturating(flux: Floats, points: Floats, saturated: int) -> Floats:
     """Return the points with dS (0) or dN (1) raised until t is near its bound."""
     raised = distances(flux, points)
-    raised[:, 0] = np.maximum(raised[:, 0], 0.5)  # a search is slow to leave dS = 0
+    raised[:, 0] = 0.5  # far from both 0 and saturation, which a search is slow to leave
     raised[:, saturated] = ratio(LONGEST_T / 3, site_shares(flux, points)[:, saturated], 0.0)
     return point_of(flux, points[:, KAPPA], raised)
 

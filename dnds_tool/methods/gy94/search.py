@@ -6,11 +6,19 @@ import numpy as np
 
 from dnds_tool.core.arrays import Bools, Floats, Ints, ratio
 from dnds_tool.methods.gy94.likelihood import Likelihood
-from dnds_tool.methods.gy94.parameters import OMEGA, Bounds, T, distances, kind_shares, share_slopes
+from dnds_tool.methods.gy94.parameters import (
+    OMEGA,
+    Bounds,
+    T,
+    class_shares,
+    distances,
+    kind_shares,
+    share_slopes,
+)
 from dnds_tool.methods.gy94.stepping import LONG_STEP, move, newton_step
 
 _APPROACH_PRECISIONS = (0.0, 0.5, *[1.5] * 6)
-_APPROACHED = 1e-3
+_APPROACHED = 2e-3
 _SETTLED = 3e-4  # Newton's method squares the error, so this last step leaves about 1e-7
 _MAX_ROUNDS = 150
 _VALUE_ERROR = 3e-8  # of an exact evaluation, per codon
@@ -67,7 +75,9 @@ def _rough_information(flux: Floats, codons: Floats, points: Floats) -> Floats:
     """Treat the four kinds of change as Poisson counts that multiple hits make less telling."""
     shares = kind_shares(flux, points)
     t = np.exp(points)[:, T, None]
-    hits = distances(flux, points).repeat(2, axis=1) * (1.3, 1, 1.3, 1)
+    within_class = ratio(shares, class_shares(flux, points).repeat(2, axis=1), 0.0)
+    # Tuned on simulations. These numbers set the speed of a search, and not its result.
+    hits = distances(flux, points).repeat(2, axis=1) * (0.25 + 2.1 * within_class) + 0.09 * t
     counts = codons[:, None] * t * shares / (1 + hits + hits**2 / 2)
     slopes = np.concatenate([np.ones((len(points), 1, 4)), share_slopes(shares)], axis=1)
     information: Floats = (slopes * counts[:, None, :]) @ slopes.swapaxes(1, 2)
