@@ -35,6 +35,12 @@ outputs:
     format: edam:format_3475
     secondaryFiles: [^.yaml]
     outputBinding: {glob: [nucleotide.tsv, means.tsv, covariance.tsv, windows.tsv]}
+  nucleotide:
+    type: File?
+    doc: The one side table that evaluate also scores.
+    format: edam:format_3475
+    secondaryFiles: [^.yaml]
+    outputBinding: {glob: nucleotide.tsv}
 
 $namespaces:
   edam: http://edamontology.org/

@@ -65,10 +65,15 @@ steps:
     run: steps.cwl
     scatter: sequences
     in: {sequences: simulate/alignments, options: options}
-    out: [results]
+    out: [results, nucleotide]
   evaluate:
     run: ../tools/evaluate.cwl
-    in: {truth: simulate/truth, results: estimate/results}
+    in:
+      truth: simulate/truth
+      results:
+        source: [estimate/results, estimate/nucleotide]
+        linkMerge: merge_flattened
+        pickValue: all_non_null
     out: [evaluation]
   report:
     run: ../tools/report.cwl

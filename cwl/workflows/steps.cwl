@@ -28,6 +28,10 @@ outputs:
     type: File[]
     secondaryFiles: [^.yaml]
     outputSource: variance/side_tables
+  nucleotide:
+    type: File?
+    secondaryFiles: [^.yaml]
+    outputSource: variance/nucleotide
 
 steps:
   align:
@@ -51,4 +55,4 @@ steps:
   variance:
     run: ../tools/variance.cwl
     in: {alignments: align/alignments, distance: distance/distance}
-    out: [results, side_tables]
+    out: [results, side_tables, nucleotide]

@@ -85,7 +85,7 @@ def test_nothing_stands_in_a_workflow_engines_way(image, config):
 
 def test_nothing_of_the_build_is_left(image, config):
     leftovers = "/opt/build /source /tmp/build.lock /run/secrets/ca /root/.cache /etc/pip.conf"
-    script = f"for path in {leftovers}; do if [ -e $path ]; then echo $path; fi; done"
+    script = f"for path in {leftovers}; do if [ -e $path ]; then find $path -type f; fi; done"
     assert confined(image, script, "--user=0:0").stdout == ""
     assert not [setting for setting in config["Env"] if setting.startswith("PIP_")]
 

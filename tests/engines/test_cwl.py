@@ -141,6 +141,9 @@ def test_the_workflow_equals_run_whatever_the_names(runner, tmp_path, cli):
 def test_the_study_equals_the_commands_in_one_part(runner, tmp_path, cli):
     scenario = Path(shutil.copy(DATA / "scenario.yaml", tmp_path / "my 'study' $1.yaml"))
     job = yaml.safe_load((CWL / "tests/jobs/study.yml").read_text()) | {"scenario": file(scenario)}
+    # Between them, the two runs cover a study with and without a nucleotide table.
+    if runner.in_image:
+        job["options"]["method"].append("k80")
     out = runner.run("workflows/simulation-study.cwl", job, tmp_path)
 
     cli("simulate", scenario, "--seed", job["seed"], "-o", "sim")
