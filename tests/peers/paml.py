@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
@@ -37,27 +38,27 @@ def run_paml(program, folder, **settings):
     return (folder / "paml.out").read_text()
 
 
-def yn00(sequence_file, folder, code=1, data_sets=1):
+def yn00(sequence_file, folder, code=1, data_sets=1, weighting=0):
     """One frame for each method, indexed by data set and the two sequences' places, from 0."""
     shutil.copyfile(sequence_file, folder / "paml.nuc")  # PAML cuts a long path short
     settings = {"seqfile": "paml.nuc", "icode": ICODE[code], "ndata": data_sets, "verbose": 0}
-    equal, weighted = (run_paml("yn00", folder, weighting=w, **settings) for w in (0, 1))
+    output = run_paml("yn00", folder, weighting=weighting, **settings)
+    if weighting:
+        return {"yn00": _frame(output, _read_yn00)}
     return {
-        "ng86": _frame(equal, _read_ng86),
-        "yn00-equal": _frame(equal, _read_yn00),
-        "yn00": _frame(weighted, _read_yn00),
-        "lwl85": _frame(equal, lambda text: _read_li(text, "LWL85")),
-        "pbl93": _frame(equal, lambda text: _read_li(text, "LPB93")),
+        "ng86": _frame(output, _read_ng86),
+        "yn00-equal": _frame(output, _read_yn00),
+        "lwl85": _frame(output, lambda text: _read_li(text, "LWL85")),
+        "pbl93": _frame(output, lambda text: _read_li(text, "LPB93")),
     }
 
 
 def _frame(output, read):
-    frames = []
+    rows = {}
     for number, text in enumerate(output.split("(A) Nei-Gojobori")[1:]):
-        frame = pd.DataFrame(read(text)).astype(float)
-        order = [(number, i, j) for j in range(len(frame) + 1) for i in range(j)]
-        frames.append(frame.set_axis(pd.MultiIndex.from_tuples(order[: len(frame)])))
-    return pd.concat(frames).sort_index()
+        order = ((number, i, j) for j in count() for i in range(j))  # (2, 1), (3, 1), (3, 2), ...
+        rows |= zip(order, read(text), strict=False)
+    return pd.DataFrame.from_dict(rows, orient="index").astype(float).sort_index()
 
 
 def _read_ng86(text):

@@ -66,12 +66,6 @@ def degeneracy(codon, position, code):
     return {0: 0, 1: 2, 2: 2, 3: 4}[synonymous]
 
 
-def is_fourfold_pair(first, second, code):
-    """Whether the third position is fourfold in both codons, and they encode one amino acid."""
-    both_fourfold = degeneracy(first, 2, code) == degeneracy(second, 2, code) == 4
-    return both_fourfold and amino_acid(first, code) == amino_acid(second, code)
-
-
 def differing_positions(first, second):
     return [position for position in range(3) if first[position] != second[position]]
 

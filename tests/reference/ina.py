@@ -17,19 +17,18 @@ from tests.reference.genetics import (
     pathways,
     weighted_steps,
 )
+from tests.reference.nei_gojobori import differences_without_pathway
 
 
 def codon_sites(codon, code, kappa):
     """Table 1: at each position, the synonymous share of the mutations that make no stop."""
     sites = 0
     for position in range(3):
-        synonymous = allowed = 0
-        for step in changes_at(codon, position, code):
-            rate = kappa if step.transition else 1
-            allowed += rate * (not step.to_stop)
-            synonymous += rate * step.synonymous
-        if synonymous:
-            sites += synonymous / allowed
+        allowed = [step for step in changes_at(codon, position, code) if not step.to_stop]
+        # A lone change is the whole site whatever its rate, even at kappa = 0.
+        rates = [kappa if step.transition and len(allowed) > 1 else 1 for step in allowed]
+        for step, rate in zip(allowed, rates, strict=True):
+            sites += step.synonymous * rate / sum(rates)
     return sites
 
 
@@ -47,13 +46,22 @@ def synonymous_sites(pairs, code, kappa):
     return sum(usage[codon] * codon_sites(codon, code, kappa) for codon in usage)
 
 
-def differences(pairs, code, weight_of_step=lambda step: 1):
+def split_without_pathway(first, second):
+    """Ina's totals are always Nei & Gojobori's, so take theirs, with transitions in proportion."""
+    changed = [is_transition(first[i], second[i]) for i in differing_positions(first, second)]
+    share = sum(changed) / len(changed)
+    split = {}
+    for kind, total in differences_without_pathway(first, second).items():
+        split[kind, "ts"], split[kind, "tv"] = total * share, total * (1 - share)
+    return split
+
+
+def differences(pairs, code, weight_of_step=lambda step: 1, fixed_split=split_without_pathway):
     """Differences keyed by kind, "S" or "N", and by "ts" or "tv" (figure 1)."""
     found = Counter()
     for (first, second), count in pairs.items():
-        if not pathways(first, second, code):  # the split of PAML's yn00
-            found["N", "ts"] += count * 0.5
-            found["N", "tv"] += count * (len(differing_positions(first, second)) - 0.5)
+        if not pathways(first, second, code):
+            found.update({key: count * n for key, n in fixed_split(first, second).items()})
         for step, share in weighted_steps(first, second, code, weight_of_step):
             kind = "S" if step.synonymous else "N"
             found[kind, "ts" if step.transition else "tv"] += count * share
@@ -104,11 +112,11 @@ def synonymous_kappa(pairs, code):
 
 
 def with_kappa(pairs, code, kappa, gamma=None):
-    """Equations 16 to 19, which are also 24 to 26."""
+    """Equations 16 to 19, which are also 24 to 26. Without a kappa the method does not apply."""
+    if kappa is None:
+        return None
     found = differences(pairs, code)
     row = {f"{kind}d": found[kind, "ts"] + found[kind, "tv"] for kind in "SN"}
-    if kappa is None:
-        return row | dict.fromkeys(["kappa", "S", "N", "dS", "dN"])
     S = synonymous_sites(pairs, code, kappa)
     row |= {"kappa": kappa, "S": S, "N": 3 * sum(pairs.values()) - S}
     for kind, shape in (("S", None), ("N", gamma)):
@@ -127,12 +135,12 @@ def ina2(pairs, code, kappa=None, gamma=None):
     return with_kappa(pairs, code, kappa or synonymous_kappa(pairs, code), gamma)
 
 
-def common_kappa(all_pairs, code, method):
-    """One kappa for an alignment: W times the pairs' geometric mean of alpha_S / beta_S."""
+def common_kappa(all_pairs, code):
+    """One kappa for an alignment: W times the geometric mean of method 1's alpha_S / beta_S."""
     logs, usage = [], Counter()
     for pairs in all_pairs:
         usage.update(codon_usage(pairs))
-        found, S = differences(pairs, code), method(pairs, code)["S"]
-        if S and (ratio := rate_ratio(found["S", "ts"], found["S", "tv"], S)):
+        found, row = differences(pairs, code), ina1(pairs, code)
+        if row and (ratio := rate_ratio(found["S", "ts"], found["S", "tv"], row["S"])):
             logs.append(math.log(ratio))
     return fourfold_weight(usage, code) * math.exp(sum(logs) / len(logs))

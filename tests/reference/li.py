@@ -42,8 +42,9 @@ def pathway_differences(first, second, code):
     The formulas take a twofold site's transitions as synonymous and its transversions as not. In
     Arg and Ile that is untrue, so there a change is filed by its effect.
     """
-    if not pathways(first, second, code):
-        yield from direct_differences(first, second, code)
+    if not pathways(first, second, code):  # all count as nonsynonymous, as in yn00
+        for fold, transition, share in direct_differences(first, second, code):
+            yield fold, transition and fold != 2, share
     for step, share in weighted_steps(first, second, code):
         for codon in (step.before, step.after):
             fold = degeneracy(codon, step.position, code)
@@ -117,7 +118,9 @@ def pbl93(pairs, code, counting=pathway_differences):
         "N": {2: (0, L[2] / (L[0] + L[2])), 0: (1, L[0] / (L[0] + L[2]))},
     }
     row = combine(weights, L, proportions)
-    if row["dS"] is not None and any(proportions[4]):
+    if not any(proportions[4]):  # nothing tells kappa, so the sites are lwl85's
+        row |= {"S": L[2] / 3 + L[4], "N": 2 * L[2] / 3 + L[0]}
+    elif row["dS"] is not None:
         A4, B4 = kimura_parts(*proportions[4])
         if A4 >= 0:  # Ina's equations 27 and 28
             row["S"] = A4 / (A4 + B4) * L[2] + L[4]

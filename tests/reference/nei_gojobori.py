@@ -40,9 +40,14 @@ def codon_sites(codon, code, stop_sites):
     return s, 3 - s
 
 
+def differences_without_pathway(first, second):
+    """PAML's split, for when every pathway meets a stop: AAA or AAG and TGA or TGG in code 2."""
+    return {"S": len(differing_positions(first, second)) - 2, "N": 2}
+
+
 def codon_differences(first, second, code, weight_of_step):
-    if not pathways(first, second, code):  # PAML's split
-        return {"S": len(differing_positions(first, second)) - 2, "N": 2}
+    if not pathways(first, second, code):
+        return differences_without_pathway(first, second)
     differences = {"S": 0, "N": 0}
     for step, share in weighted_steps(first, second, code, weight_of_step):
         differences["S" if step.synonymous else "N"] += share

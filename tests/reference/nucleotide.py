@@ -8,7 +8,7 @@ from collections import Counter
 
 from tests.reference import corrections
 from tests.reference.corrections import minus_log, with_error
-from tests.reference.genetics import is_fourfold_pair
+from tests.reference.genetics import degeneracy
 
 BASE_PAIRS = ["AA", "AT", "AC", "AG", "TT", "TC", "TG", "CC", "CG", "GG"]
 UNLIKE = [pair for pair in BASE_PAIRS if pair[0] != pair[1]]
@@ -107,7 +107,8 @@ def base_pairs(pairs, code, positions):
     found = Counter()
     for (first, second), count in pairs.items():
         if positions == "4fold":
-            chosen = "3" if is_fourfold_pair(first, second, code) else ""
+            same_family = first[:2] == second[:2]
+            chosen = "3" if same_family and degeneracy(first, 2, code) == 4 else ""
         else:
             chosen = "123" if positions == "all" else positions
         for position in map(int, chosen):

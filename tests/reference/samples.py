@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -56,22 +57,20 @@ def random_alignment(sequences, codons, code=1, t=0.15, gaps=0.0, seed=1):
 
 @cache
 def tables_of_every_codon_pair(code):
-    """One table for each codon: that codon against all others, on a background of close pairs.
+    """Four tables that between them hold every codon pair, each on a background of close pairs.
 
     The background keeps every method short of saturation. The counts are fractional and all
     differ, so that two wrong entries cannot cancel.
     """
     rng = random.Random(code)
-    tables = []
-    for codon in sense_codons(code):
-        table = Counter()
-        for other in sense_codons(code):
-            table[codon, other] += rng.uniform(0.5, 1.5)
-            table[other, other] += rng.uniform(5, 15)
-            neighbour = rng.choice([step for step in changes(other, code) if not step.to_stop])
-            table[other, neighbour.after] += rng.uniform(1, 2) * (3 if neighbour.transition else 1)
-        tables.append(table)
-    return tables
+    tables = {base: Counter() for base in BASES}
+    for first, second in product(sense_codons(code), repeat=2):
+        tables[first[0]][first, second] += rng.uniform(0.05, 0.15)
+    for table, codon in product(tables.values(), sense_codons(code)):
+        table[codon, codon] += rng.uniform(10, 20)
+        step = rng.choice([step for step in changes(codon, code) if not step.to_stop])
+        table[codon, step.after] += rng.uniform(1, 2) * (3 if step.transition else 1)
+    return list(tables.values())
 
 
 def as_array(tables):

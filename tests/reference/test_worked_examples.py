@@ -29,8 +29,8 @@ def test_yang_and_nielsen_figure_1(shared_data):
     records = (shared_data / "human_orangutan_mt12.fasta").read_text().split(">")[1:]
     pairs = codon_pairs(*("".join(record.splitlines()[1:]) for record in records), 2)
     row = yang_nielsen.yn00(pairs, 2)
-    t = (row["S"] * row["dS"] + row["N"] * row["dN"]) / pairs.total()
-    fitted = t, row["kappa"], row["dN"] / row["dS"]
+    t, omega = yang_nielsen.t_and_omega(row)
+    fitted = t, row["kappa"], omega
     assert [round(x, n) for x, n in zip(fitted, (3, 2, 3), strict=True)] == [0.873, 10.61, 0.057]
     P = yang_nielsen.transition_probabilities(
         yang_nielsen.observed_frequencies(pairs, 2), 2, *fitted

@@ -7,6 +7,7 @@ stays missing and the iteration runs until nothing moves.
 import math
 from collections import Counter
 from functools import partial
+from itertools import islice, pairwise
 
 import numpy as np
 from scipy.linalg import expm
@@ -21,11 +22,11 @@ from tests.reference.corrections import (
     with_error,
 )
 from tests.reference.genetics import (
-    BASES,
     CODONS,
+    amino_acid,
     changes,
     degeneracy,
-    is_fourfold_pair,
+    differing_positions,
     is_transition,
     sense_codons,
 )
@@ -68,6 +69,10 @@ def transition_probabilities(pi, code, t, kappa, omega):
     return expm(Q / rate * t)
 
 
+def step_probability(P, step):
+    return P[INDEX[step.before], INDEX[step.after]]
+
+
 def class_kappa(base_pairs):
     """Kappa at one class of sites, by F84 or else K80. None if the class gives none."""
     n = sum(base_pairs.values())
@@ -98,7 +103,8 @@ def pair_kappa(pairs, code):
         for position in range(3):
             if degeneracy(first, position, code) == degeneracy(second, position, code) == 0:
                 nondegenerate[first[position], second[position]] += count
-        if is_fourfold_pair(first, second, code):
+        both_fourfold = degeneracy(first, 2, code) == degeneracy(second, 2, code) == 4
+        if both_fourfold and amino_acid(first, code) == amino_acid(second, code):
             fourfold[first[2], second[2]] += count
     total = weight = 0
     for sites in (nondegenerate, fourfold):
@@ -122,8 +128,8 @@ def count_sites(pairs, code, pi, kappa):
         shares = normalised({kind: sum(mutations[kind].values()) for kind in "SN"})
         for kind in "SN":
             sites[kind] += 3 * sum(pairs.values()) * shares[kind] / 2
-            for base in BASES:
-                frequencies[kind][base] += normalised(mutations[kind])[base] / 2
+            for base, frequency in normalised(mutations[kind]).items():
+                frequencies[kind][base] += frequency / 2
     return sites, frequencies
 
 
@@ -137,9 +143,13 @@ def corrected(P, Q, frequencies, n):
     return None, None
 
 
+def split_without_pathway(first, second):
+    return {("N", "ts"): 0.5, ("N", "tv"): len(differing_positions(first, second)) - 0.5}
+
+
 def one_round(pairs, code, sites, frequencies, weight_of_step=lambda step: 1):
     """Steps 4 and 5."""
-    found = differences(pairs, code, weight_of_step)
+    found = differences(pairs, code, weight_of_step, split_without_pathway)
     row = {}
     for kind in "SN":
         n, transitions, transversions = sites[kind], found[kind, "ts"], found[kind, "tv"]
@@ -158,27 +168,31 @@ def yn00_equal(pairs, code, kappa=None):
     return one_round(pairs, code, sites, frequencies) | {"kappa": kappa}
 
 
-def yn00(pairs, code, kappa=None):
-    """A pathway weighs its probability under the current t and omega, which it then moves.
+def t_and_omega(row):
+    t = 3 * (row["S"] * row["dS"] + row["N"] * row["dN"]) / (row["S"] + row["N"])
+    return t, max(row["dN"] / row["dS"], 1e-5) if row["dS"] else 99
 
-    Returns None if a round is saturated or the rounds do not settle: the paper stops short there.
-    """
-    kappa = kappa or pair_kappa(pairs, code)
+
+def rounds(pairs, code, kappa, t, omega):
+    """A pathway weighs its probability under the current t and omega, which it then moves."""
     pi = observed_frequencies(pairs, code)
     sites, frequencies = count_sites(pairs, code, pi, kappa)
-    row = ng86(pairs, code)  # step 3
-    for _ in range(200):
-        if row["dS"] is None or row["dN"] is None:
-            return None
-        t = (row["S"] * row["dS"] + row["N"] * row["dN"]) / sum(pairs.values())
-        omega = max(row["dN"] / row["dS"], 1e-5) if row["dS"] else 99
+    while True:
         P = transition_probabilities(pi, code, t, kappa, omega)
+        row = one_round(pairs, code, sites, frequencies, partial(step_probability, P))
+        if row["dS"] is None or row["dN"] is None:
+            return
+        yield row
+        t, omega = t_and_omega(row)
 
-        def probability(step, P=P):
-            return P[INDEX[step.before], INDEX[step.after]]
 
-        previous, row = row, one_round(pairs, code, sites, frequencies, probability)
-        if all(math.isclose(row[x], previous[x], rel_tol=1e-11) for x in ("S", "Sd", "Nd")):
+def yn00(pairs, code, kappa=None):
+    """Step 6. None if a round is saturated or they never settle: the paper is silent there."""
+    kappa = kappa or pair_kappa(pairs, code)
+    ng = ng86(pairs, code)
+    start = (1, 1) if None in (ng["dS"], ng["dN"]) else t_and_omega(ng)  # step 3
+    for previous, row in pairwise(islice(rounds(pairs, code, kappa, *start), 300)):
+        if all(math.isclose(row[x], previous[x], rel_tol=1e-10) for x in ("Sd", "Nd")):
             return row | {"kappa": kappa}
     return None
 
