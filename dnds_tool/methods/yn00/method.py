@@ -47,6 +47,7 @@ class YangNielsenEqual(TwoParameter):
             else:
                 rows = Estimates.of(kappa=kappa)
             rows.values |= site_columns(batch, settings.genetic_code, rows["kappa"])
+            rows.mark(np.isnan(rows["S"]), Status.NO_SITES)
             return rows
 
         return batch.remember((self.name, settings), compute).select(slice(None))

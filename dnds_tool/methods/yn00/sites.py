@@ -94,7 +94,7 @@ def site_columns(batch: Batch, code: GeneticCode, kappa: Floats) -> dict[str, Fl
     sites = 3 * counts[0].sum(axis=1)
     columns = {}
     for number, kind in enumerate("SN"):
-        columns[kind] = np.nan_to_num(shares[:, number]) * sites
+        columns[kind] = shares[:, number] * sites
         columns |= {f"{kind}_{base}": bases[:, number, i] for i, base in enumerate(BASES)}
     return columns
 

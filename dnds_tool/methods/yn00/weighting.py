@@ -20,8 +20,10 @@ from dnds_tool.methods.yn00.sites import composition
 
 _MIN_OMEGA, _MAX_OMEGA = 1e-5, 1e5
 _TOLERANCE = 1e-7
+_SLOW_TOLERANCE = 1e-10
+"""For a pair that is still moving after the accelerated rounds, a small move proves less."""
 _ACCELERATED_ROUNDS = 8
-_ROUNDS = 200
+_ROUNDS = 300
 _LONGEST_STEP = 0.25
 
 
@@ -125,9 +127,9 @@ def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged
         jukes_cantor(ratio(equal[0] + equal[1], sites["S"]))[0],
         jukes_cantor(ratio(equal[2] + equal[3], sites["N"]))[0],
     )
-    point = np.log(model_parameters(sites, *start))[:, rows]
+    point: Floats = np.log(model_parameters(sites, *start))[:, rows]
     history: list[tuple[Floats, Floats, Floats]] = []
-    pace = np.ones((2, len(sites)))
+    pace: Floats = np.ones((2, len(sites)))
     for round_number in range(_ROUNDS):
         if not len(rows):
             break
@@ -143,7 +145,8 @@ def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged
             point = point + np.clip(pace[:, rows] * residual, -_LONGEST_STEP, _LONGEST_STEP)
         point[1] = np.clip(point[1], *np.log([_MIN_OMEGA, _MAX_OMEGA]))
         differences[:, rows] = _at_the_limit(counts, np.exp(image[1]))
-        moving = np.abs(residual).max(axis=0) > _TOLERANCE
+        tolerance = _TOLERANCE if round_number < _ACCELERATED_ROUNDS else _SLOW_TOLERANCE
+        moving = np.abs(residual).max(axis=0) > tolerance
         rows, point = rows[moving], point[:, moving]
         history = [(a[:, moving], b[:, moving], c[:, moving]) for a, b, c in history]
     unsettled = np.zeros(len(sites), bool)
