@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Container
+from itertools import accumulate
 from typing import NamedTuple
 
 from dnds_tool.core.errors import InputError
@@ -23,10 +24,10 @@ class Row(NamedTuple):
 
 def text_lines(source: Source) -> list[tuple[int, str]]:
     """Return the lines that are not blank, with their numbers."""
+    if any(count > LINES for count in accumulate(b.count(b"\n") for b in source.blocks())):
+        raise InputError(f"{source.label} is over the limit of {LINES:,} lines for a list.")
     lines = []
     for number, line in enumerate(source.lines(), 1):
-        if number > LINES:
-            raise InputError(f"{source.label} is over the limit of {LINES:,} lines for a list.")
         if text := line.decode().rstrip():
             lines.append((number, text))
     if not lines:

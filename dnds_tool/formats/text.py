@@ -7,6 +7,7 @@ import re
 import stat
 import tempfile
 import weakref
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -54,6 +55,8 @@ class Source:
     @cached_property
     def sha256(self) -> str:
         """The digest of the bytes as stored, before any unpacking."""
+        if self._spool:  # a pipe may never end, and reading it as text applies the limits
+            deque(self.blocks(), maxlen=0)
         with self._reading(), self._open() as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -18,7 +18,7 @@ from dnds_tool.formats.manifest import (
     read_manifest,
 )
 from dnds_tool.formats.pair_tables import ALIGNMENTS
-from dnds_tool.formats.sequences import read_adjacent, read_genes
+from dnds_tool.formats.sequences import read_adjacent, read_genes, reader_for
 from dnds_tool.formats.sequences.table import is_header
 from dnds_tool.formats.table_reader import check_unedited, kind_of
 from dnds_tool.formats.text import Source, expand_inputs
@@ -42,6 +42,9 @@ class Work:
         if sum(source.is_stdin for source in (*self.sources, *request.files.values())) > 1:
             raise UsageError("Standard input ('-') can be given only once.")
         found = [(s, m) for s in self.sources if (m := _manifest_of(s, request.allow_edited))]
+        for source in self.sources:
+            if not source.in_folder:
+                reader_for(source)  # a wrong file is refused before any is read to its end
         inherited = [_inherited(manifest, source) for source, manifest in found]
         for (source, _), other in zip(found, inherited, strict=True):
             check_same_settings(inherited[0], other, f"{found[0][0].label} and {source.label}")

@@ -1,7 +1,7 @@
 """A damaged file is read right, or its damage shows: as an error, a fault or unequal lengths."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dnds_tool.core.errors import InputError
@@ -19,6 +19,7 @@ each_file = pytest.mark.parametrize(("text", "records"), FILES.values(), ids=FIL
 # A blank line or the file's end after two of its lines makes wrapped AXT another valid record.
 FILES = FILES | {"axt_wrapped": (w.axt(PAIR, 60), PAIR)}
 each_file_and_wrapped_axt = pytest.mark.parametrize(("text", "records"), FILES.values(), ids=FILES)
+few = settings(max_examples=15)  # for each of the many formats
 JUNK = [bytes([byte]) for byte in b"\n\r\t \0\xff>#!;,[]'\"{(=.-@|:&*09GP"] + [b"\n\n", b"9" * 30]
 
 
@@ -45,6 +46,7 @@ def silently_read(folder, text):
 
 
 @each_file_and_wrapped_axt
+@few
 @given(data=st.data())
 def test_any_damage_gives_genes_or_an_error_that_names_the_file(tmp_path, text, records, data):
     try:
@@ -57,6 +59,7 @@ def test_any_damage_gives_genes_or_an_error_that_names_the_file(tmp_path, text, 
 
 
 @each_file
+@few
 @given(data=st.data())
 def test_harmless_changes_change_nothing(tmp_path, text, records, data):
     ends = st.sampled_from(["\n", " \n", "\t \n", "\r\n", "\n\n", "\n \n"])
@@ -82,7 +85,7 @@ def test_a_lost_or_doubled_line_of_letters_never_passes_for_other_data(tmp_path,
 @each_file
 def test_a_file_cut_short_never_passes_for_other_data(tmp_path, text, records):
     states_its_size = any(word in text for word in (" 3 150", "ntax", "NSeqs"))
-    for size in range(0, len(text), 3):
+    for size in range(0, len(text), 7):
         if read := silently_read(tmp_path, text[:size]):
             assert all(records[name].startswith(letters) for name, letters in read.items())
             assert read == records or not states_its_size

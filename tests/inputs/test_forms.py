@@ -115,6 +115,12 @@ def test_standard_input_serves_one_purpose(cli):
     assert "only once" in cli("run", "-", "--pairs", "-", "-o", "out", code=2, input="").stderr
 
 
+def test_ambiguous_bases_of_a_public_file(shared_data, run):
+    results = run(shared_data / "HIV_RT.nex", reference="N2199809")
+    assert len(results) == 475
+    assert results.notes.str.contains("ambiguous_codons").all()
+
+
 def test_settings(put, run, cli):
     gene = put("gene.fa", w.fasta(RECORDS))
     config = put("a.yaml", "Method: [NG86, Yn00]\r\ncode: STANDARD\r\nkappa: 2e0".encode("utf-16"))
@@ -131,7 +137,6 @@ def test_settings(put, run, cli):
         ("bigmhc.phy", 1, 18_336),
         ("drosophila.fasta", 1, 351),
         ("example.axt", 1, 1),
-        ("HIV_RT.nex", 1, 113_050),
         ("HIVenvSweden.txt", 1, 78),
         ("human_orangutan_mt12.fasta", 2, 1),
         ("lysin.nuc", 1, 300),

@@ -19,6 +19,7 @@ PAIR = family("ab")
 def capped():
     """A run that does not refuse at once is killed by the kernel, or runs out of memory."""
     resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 28, 1 << 28))
     resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
 
@@ -49,13 +50,17 @@ ROWS = (b"ACGT" * 15 + b"\n") * 20_000
         (lambda: many(100_001), [], "limit of 100,000"),
         (lambda: many(100), ["--covariance"], "limit of 10,000,000"),
         (lambda: f">a\n{'AAA' * 60_000}\n>b\n{'CCC' * 50_000}\n", ["--align", "always"], "cells"),
+        (lambda: repeated(b"", b"s0 s1\n" * 10**6, 11), ["--pairs", "x", "y"], "lines for a list"),
+        (lambda: many(2), ["/dev/zero"], "line over the limit"),
         (lambda: many(2), ["--config", "/dev/zero"], "over the limit"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_refused_at_once(tmp_path, put, cli, make, options, message):
     put("x", make())
-    assert message in cli("run", "x", "-o", "out", *options, code=1, preexec_fn=capped).stderr
+    put("y", many(2))
+    arguments = options if "x" in options else ["x", *options]
+    assert message in cli("run", *arguments, "-o", "out", code=1, preexec_fn=capped).stderr
     assert not (tmp_path / "out").exists()
 
 

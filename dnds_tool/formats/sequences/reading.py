@@ -29,7 +29,7 @@ _OTHER_FORMATS = {
 
 def read_genes(source: Source) -> Iterator[Gene]:
     """Yield the file's genes in order. A FASTA file is one gene, however many records it has."""
-    return _reader_for(source)(source)
+    return reader_for(source)(source)
 
 
 def read_adjacent(source: Source) -> Iterator[Gene]:
@@ -37,7 +37,7 @@ def read_adjacent(source: Source) -> Iterator[Gene]:
 
     A name may recur from pair to pair. An odd last record makes a gene of one sequence.
     """
-    reader = _reader_for(source)
+    reader = reader_for(source)
     if reader is fasta.read:
         records = fasta.records(source)
         while pair := list(islice(records, 2)):
@@ -54,7 +54,8 @@ def read_adjacent(source: Source) -> Iterator[Gene]:
             yield Gene(gene.name, gene.names[part], gene.sequences[part], faults=faults or None)
 
 
-def _reader_for(source: Source) -> Reader:
+def reader_for(source: Source) -> Reader:
+    """Return the reader of the file's format, or raise if it has none."""
     numbered = list(islice(((n, line[:2000]) for n, line in filled_lines(source)), _LINES_TO_TELL))
     if not numbered:
         raise InputError(f"{source.label} is empty.")
