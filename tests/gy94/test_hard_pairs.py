@@ -36,6 +36,12 @@ def test_identical_sequences():
     assert only_row(table, kappa=2.0).notes == set()
 
 
+def test_one_codon_repeated_has_no_sites_to_count():
+    row = only_row(table_of("GCT" * 10, "GCT" * 10))
+    assert (row.status, row.dS, row.dN) == ("identical", 0, 0)
+    assert row[["S", "N"]].isna().all()
+
+
 def test_only_synonymous_differences_give_omega_0():
     table = with_changes("TTTGCTGGAAAA", "TTCGCAGGGAAG")
     row, plain = only_row(table), plain_model(table).fit(table, omega=1e-12)

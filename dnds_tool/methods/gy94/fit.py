@@ -60,6 +60,7 @@ def _insert(estimates: Estimates, rows: Ints, part: Estimates) -> None:
 
 def _sites(likelihood: Likelihood, rows: Ints, points: Floats) -> dict[str, Floats]:
     shares = site_shares(likelihood.models.flux[rows], points)
+    shares[~shares.any(axis=1)] = np.nan  # the frequencies allow no change at all
     S, N = 3 * likelihood.pairs.codons[rows] * shares.T
     return {"S": S, "N": N}
 
