@@ -81,6 +81,7 @@ def main() -> None:
     # The collector would sweep the libraries again and again, and the steps make few cycles.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    sys.unraisablehook = _report_unraisable
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     from dnds_tool.cli.terminal import say
     from dnds_tool.core.errors import DndsError
@@ -98,6 +99,12 @@ def main() -> None:
     except OSError as error:
         say(f"Error: {_explained(error)} Nothing was written.")
         sys.exit(1)
+
+
+def _report_unraisable(problem: "sys.UnraisableHookArgs") -> None:
+    """Out of memory, closing a generator fails too. One message about that is enough."""
+    if problem.exc_type is not MemoryError:
+        sys.__unraisablehook__(problem)
 
 
 def _explained(error: OSError) -> str:

@@ -120,17 +120,3 @@ class CodonModels:
         flat[:, graph.low * width + graph.high] = edges
         flat[:, graph.high * width + graph.low] = edges
         flat[:, : graph.size * (width + 1) : width + 1] = diagonal
-
-    def synonymous_share(self, kappa: Floats, omega: Floats) -> Floats:
-        """Return eq 7, the share of substitutions that are synonymous. At omega = 1, of sites."""
-        flow = self.flux * kind_rates(kappa, omega)
-        return ratio(flow[:, SYN_TS] + flow[:, SYN_TV], flow.sum(axis=1))
-
-
-def rate_matrix(code: GeneticCode, frequencies: Floats, kappa: float, omega: float) -> Floats:
-    """Return Q of eqs 1-3 for one model, shape (64, 64), at one substitution per codon."""
-    factors = kind_rates(np.array([kappa]), np.array([omega]))[0]
-    rates = np.tensordot(factors, change_kinds(code), axes=1) * frequencies
-    rates -= np.diag(rates.sum(axis=1))
-    scaled: Floats = rates / -(frequencies @ np.diag(rates))
-    return scaled

@@ -1,0 +1,61 @@
+tool: dnds-tool
+tool_version: 0.1.0
+schema: distance
+schema_version: 1
+step: distance
+sha256: 31cd8e55107a6e9456862674941652343be2814e31fb7128b99574fcc705500d
+rows: 16
+rows_by_status:
+  ok: 12
+  unequal_lengths: 4
+settings:
+  method:
+  - yn00
+  - gy94
+  - pbl93
+  - t92
+  code: 1
+  kappa: 2.0
+  gaps: pairwise
+  stop_sites: rescale
+  codon_freq: f3x4
+  positions: all
+  preset: null
+  gamma: null
+  bulmer: false
+  pairs: all
+  reference: null
+  align: auto
+  proteins: null
+  trim: false
+  variance_form: ota-nei
+  test: z
+  bootstrap: null
+  seed: 1
+  window: 40
+  window_step: null
+  means: true
+  covariance: true
+  groups: groups.txt
+inputs:
+- role: sequences
+  name: alignments.tsv
+  sha256: 472a0aa93d4cc5e128a21f5110951256b5fa66db969e053161ee026a439ec227
+tables:
+- role: sites
+  name: sites.tsv
+  sha256: 3491667cc4cb0267f63deecc557316291c8cdc42032710207e848546ff68b38f
+- role: diffs
+  name: diffs.tsv
+  sha256: f087e79cd373dd563d2135343f37abeea5fc1402bc729b0f48234cbc29290caf
+shard:
+  id: 1172204cf9c27e7531c83b73832697a283e050734755cf38697d4ec64cbe7a26
+  index: 1
+  count: 1
+  inputs:
+  - role: sequences
+    name: family.fa
+    sha256: 04dbb779542a007878ed8131a9c7c16c2400ed03353b7e55452adfb72f9a6d90
+  - role: sequences
+    name: uneven.fa
+    sha256: 5ad04608bc585aed3bf91797effc4cbceacd50ea53521f533313dfb4a1013e42
