@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from dnds_tool.formats.manifest import TOOL
-from dnds_tool.report.blocks import Plot
+from dnds_tool.report.blocks import Plot, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,6 +118,20 @@ def _environment(name: str, value: str) -> Iterator[None]:
 
 def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
+
+
+def fitted(text: str, inches: float, points: float) -> str:
+    """Shorten users' text to a width, so that no label can squeeze its plot away."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    font = FontProperties(size=points)
+    shown = plain(text)
+    while True:
+        width = text_to_path.get_text_width_height_descent(shown, font, ismath=False)[0] / 72
+        if width <= inches or len(shown) <= 3:
+            return shown
+        shown = plain(text, max(int(len(shown) * inches / width), 3))
 
 
 def panels(count: int, columns: int, height: float, **shared: Any) -> tuple["Figure", list["Axes"]]:

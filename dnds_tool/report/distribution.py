@@ -7,7 +7,7 @@ import numpy as np
 
 from dnds_tool.core.arrays import Floats, Ints
 
-_DIGITS = 5
+_DIGITS = 4
 _SMALLEST = 1e-12
 # 0.3 is stored just under 0.3, yet belongs to the bin that starts there.
 _NUDGE = 1 + 1e-12
@@ -37,22 +37,25 @@ class Bins(NamedTuple):
 
 
 class Distribution:
-    """Counts values by their first five digits, which is two more than the report prints.
+    """Counts values by their first four digits, and lets the mean of each class stand for it.
 
-    Digits are cut off and not rounded, so that no value crosses the edge of a bin.
+    Digits are cut off and not rounded. So no class spans the edge of a bin, or a point where
+    rounding to the report's three digits turns.
     """
 
     def __init__(self) -> None:
         self._values: Floats = np.empty(0)
         self._counts: Ints = np.empty(0, np.int64)
+        self._sums: Floats = np.empty(0)
 
     def add(self, values: Floats) -> None:
-        values = values[~np.isnan(values)] * _NUDGE
+        values = values[~np.isnan(values)]
         scale = 10.0 ** (_DIGITS - 1 - np.floor(np.log10(np.maximum(values, _SMALLEST))))
-        joined = np.concatenate([self._values, np.floor(values * scale) / scale])
+        joined = np.concatenate([self._values, np.floor(values * _NUDGE * scale) / scale])
         weights = np.concatenate([self._counts, np.ones(len(values))])
         self._values, places = np.unique(joined, return_inverse=True)
         self._counts = np.bincount(places, weights).astype(np.int64)
+        self._sums = np.bincount(places, np.concatenate([self._sums, values])).astype(np.float64)
 
     @property
     def size(self) -> int:
@@ -68,7 +71,8 @@ class Distribution:
             return math.nan
         rank = share * (self.size - 1)
         ranks = [math.floor(rank), math.ceil(rank)]
-        low, high = self._values[np.searchsorted(self._counts.cumsum(), ranks, side="right")]
+        classes = np.searchsorted(self._counts.cumsum(), ranks, side="right")
+        low, high = self._sums[classes] / self._counts[classes]
         return float(low + (high - low) * (rank % 1))
 
     def reach(self) -> float:

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dnds_tool.report import canvas
-from dnds_tool.report.blocks import Plot, Section, plain, table_of
+from dnds_tool.report.blocks import Plot, Section, table_of
 from dnds_tool.report.tally import SIGNIFICANCE, FirstRows
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _case_labels(cases: pd.DataFrame) -> list[str]:
     """Name each scenario, and its pair where a tree gives it several."""
     shared = cases["scenario"].duplicated(keep=False)
     return [
-        plain(scenario, 44) + (f", {plain(first, 10)}/{plain(second, 10)}" if several else "")
+        f"{scenario}, {first}/{second}" if several else scenario
         for (scenario, first, second), several in zip(cases[_CASE].to_numpy(), shared, strict=True)
     ]
 
@@ -102,7 +102,8 @@ def _score_plot(quantity: str, rows: pd.DataFrame, labels: list[str]) -> Plot:
             axes.set(xlabel=f"true {name}", ylabel=label)
         axes.locator_params(axis="x", nbins=4)
     if named:
-        panels[0].set_yticks(range(len(cases)), [labels[case] for case in cases], fontsize=8)
+        ticks = [canvas.fitted(labels[case], 3.2, 8) for case in cases]
+        panels[0].set_yticks(range(len(cases)), ticks, fontsize=8)
     _add_legend(figure)
     caption = f"Bias and root mean squared error as shares of the true {name}."
     if rows["coverage"].notna().any():

@@ -48,8 +48,9 @@ def _heat_map(matrix: PairMatrix) -> Plot:
         axes.locator_params(axis="both", integer=True, nbins=6)
         axes.tick_params(length=0)
     if named:
-        labels = [f"{plain(name, 26)}  {row}" for row, name in enumerate(matrix.names, 1)]
-        panels[0].set_yticks(range(1, size + 1), labels, fontsize=9 if size <= 14 else 7)
+        points = 9 if size <= 14 else 7
+        labels = [f"{canvas.fitted(name, 2, points)} {n}" for n, name in enumerate(matrix.names, 1)]
+        panels[0].set_yticks(range(1, size + 1), labels, fontsize=points)
     sequences = f"the first {MOST_SEQUENCES:,}" if matrix.is_cut else f"the {size:,}"
     caption = (
         f"Pairs of {sequences} sequences of {plain(matrix.gene, 60)}, by {matrix.method}, "

@@ -39,7 +39,7 @@ def histogram(tallies: Sequence[Tally], distance: str) -> list[Plot]:
         causes = [f"{counted(lacking, 'pair')} with no {distance}"] * bool(lacking)
         causes += [f"{counted(beyond, 'pair')} at {bins.end:g} or more"] * bool(beyond)
         if causes:
-            omitted.append(f"{listed(causes)} by {tally.method}")
+            omitted.append(listed(causes) + f" by {tally.method}" * (len(tallies) > 1))
     axes.set(xlabel=f"{distance} ({_UNITS[distance]})", ylabel="pairs", xlim=(0, bins.end))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter("{x:,.0f}")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dnds_tool.report import canvas
-from dnds_tool.report.blocks import Plot, Section, plain, table_of
+from dnds_tool.report.blocks import Plot, Section, table_of
 from dnds_tool.report.selection import Z_95
 from dnds_tool.report.tally import FirstRows
 
@@ -43,9 +43,10 @@ def _plot(rows: Sequence[dict[Any, Any]]) -> Plot:
             color=colour,
             label=f"mean {name}",
         )
-    parts = [(plain(row["gene"], 24), _groups(row), plain(row["method"], 24)) for row in rows]
+    parts = [(row["gene"], _groups(row), row["method"]) for row in rows]
     varying = [place for place in range(3) if len({part[place] for part in parts}) > 1] or [1]
-    axes.set_yticks(range(len(rows)), [", ".join(part[i] for i in varying) for part in parts])
+    labels = [canvas.fitted(", ".join(part[i] for i in varying), 4, 9.5) for part in parts]
+    axes.set_yticks(range(len(rows)), labels)
     axes.set(xlabel="substitutions per site", xlim=(0, None), ylim=(len(rows) - 0.5, -0.5))
     axes.grid(axis="x")
     figure.legend(loc="outside upper right", ncols=2)
@@ -53,5 +54,4 @@ def _plot(rows: Sequence[dict[Any, Any]]) -> Plot:
 
 
 def _groups(row: dict[Any, Any]) -> str:
-    first, second = plain(row["group1"], 16), plain(row["group2"], 16)
-    return first if row["group1"] == row["group2"] else f"{first} and {second}"
+    return " and ".join(dict.fromkeys([row["group1"], row["group2"]]))

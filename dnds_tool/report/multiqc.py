@@ -20,7 +20,7 @@ HISTOGRAM = "dnds_histogram_mqc.yaml"
 
 # The same for every gene set, so that their lines can be compared.
 _BINS = Bins(0.025, 120)
-_COUNT, _SHARE, _RATE = "{:,.0f}", "{:,.1f}", "{:,.4f}"
+_COUNT, _SHARE, _RATE = "{:,.0f}", "{:,.1f}", "{:#.3g}"
 _PAIR_COLUMNS = {
     "pairs": ("Pairs", "Pairs asked for", _COUNT),
     "estimated": ("Estimated %", "Share of the pairs that have their distances", _SHARE),
@@ -121,7 +121,7 @@ def _table(
     }
     rows = {
         sample: {
-            name: value if isinstance(value, int) else float(f"{value:.4g}")
+            name: value if isinstance(value, int) else float(f"{value:.3g}")
             for name, value in values.items()
             if name in columns and not math.isnan(value)
         }

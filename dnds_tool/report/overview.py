@@ -1,4 +1,4 @@
-"""The top of the report: headline figures, pairs by status, and small tables in full."""
+"""The pairs at a glance: headline figures, statuses, notes, and small tables in full."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -73,9 +73,14 @@ def status_section(findings: Findings) -> Section:
         if tallies:
             methods = [tally.method for tally in tallies]
             section.blocks.append(table(["status", *methods, "reason"], _status_rows(tallies)))
+    return section
+
+
+def notes_section(findings: Findings) -> Section:
+    section = Section("notes", "Notes")
     if notes := list(_note_rows(findings.tallies)):
         section.blocks += [
-            "Notes say what was masked, and what an estimate met on its way.",
+            "The notes column says what was masked, and what an estimate met on its way.",
             table(["note", "pairs", "meaning"], notes),
         ]
     return section

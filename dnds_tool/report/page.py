@@ -40,6 +40,7 @@ def sections(findings: Findings) -> list[Section]:
         means_section(findings.means),
         comparison.nucleotide_section(findings.nucleotide),
         evaluation_section(findings.evaluation),
+        overview.notes_section(findings),
         provenance.settings_section(findings.tables),
         provenance.citations_section(findings),
     ]

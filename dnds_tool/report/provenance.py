@@ -10,13 +10,14 @@ from dnds_tool.core.settings import CORRECTING, OPTIONS, flag_of
 from dnds_tool.formats.manifest import TOOL
 from dnds_tool.formats.simulation_tables import EVALUATION
 from dnds_tool.formats.table_reader import TableFile
-from dnds_tool.methods.citations import OTA_NEI
+from dnds_tool.methods.citations import BULMER, OTA_NEI
 from dnds_tool.methods.registry import METHODS
 from dnds_tool.report.blocks import Bullets, Section, listed, plain, table
 from dnds_tool.report.findings import Findings
 
 _LISTED_FILES = 20
 _LISTED_VALUES = 5
+_JIN_NEI = "Jin L, Nei M (1990) Mol Biol Evol 7:82-102"
 _BENJAMINI_HOCHBERG = "Benjamini Y, Hochberg Y (1995) J R Stat Soc B 57:289-300"
 
 
@@ -62,8 +63,12 @@ def citations_section(findings: Findings) -> Section:
             uses.setdefault(citation, []).append(name)
     if findings.means.rows:
         uses.setdefault(OTA_NEI, []).append("means")
+    settings = _settings(findings.tables)
+    for option, citation in (("gamma", _JIN_NEI), ("bulmer", BULMER)):
+        if any(settings.get(option, ())):
+            uses[citation] = [flag_of(option)]
     if any("q_value" in tally.significant for tally in findings.codon.tallies):
-        uses[_BENJAMINI_HOCHBERG] = ["q"]
+        uses[_BENJAMINI_HOCHBERG] = ["--fdr"]
     if not uses:
         return Section("citations", "Papers to cite")
     versions = {plain(t.manifest.tool_version, 20) for t in findings.tables if t.manifest}

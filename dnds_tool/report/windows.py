@@ -41,8 +41,7 @@ def windows_section(tables: Sequence[TableFile]) -> Section:
     figure, panels = canvas.panels(2 * len(profiles), 2, 2.1 + 0.6 * (len(profiles) == 1))
     for (label, rows), left, right in zip(profiles, panels[::2], panels[1::2], strict=True):
         _draw(rows, left, right)
-        left.set_title(plain(label, 110)).set_in_layout(False)
-        right.set_title(" ")  # keeps room for the title, which may run over both panels
+        left.set_title(canvas.fitted(label, 7, 10))
     figure.legend(
         handles=[*panels[0].lines, *panels[1].lines[1:]], loc="outside upper right", ncols=4
     )

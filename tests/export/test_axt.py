@@ -70,13 +70,13 @@ def test_several_genes_are_named_and_one_can_be_chosen(tmp_path):
 
 @given(
     st.lists(
-        st.text(min_size=1) | st.text("#>x \n=", min_size=1), min_size=2, max_size=4, unique=True
+        st.text(min_size=1) | st.text("#>acx \n=", min_size=1), min_size=2, max_size=4, unique=True
     )
 )
 def test_any_names_leave_the_records_readable(tmp_path, names):
     gene = Gene(
         "g",
-        [f"{name}1" for name in names],
+        names,
         [b"ATGGCT" + b"AAA" * n + b"CCC" * (4 - n) for n in range(len(names))],
     )
     columns = ALIGNMENTS.select()

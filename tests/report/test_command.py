@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 
 import dnds_tool
+from dnds_tool.formats.table_reader import open_table
 from dnds_tool.report.page import PLOT_NAMES
 from dnds_tool.steps.report import report
 from tests.report.tables import Page, columns_of, estimate, scan, write_table
@@ -41,7 +42,7 @@ def test_run_ends_in_a_report_of_all_its_tables(cli, tmp_path, shared_data):
     page = Page(tmp_path / "out" / "report.html")
     assert list(page.sections) == [
         *("estimates", "status", "ds", "dn-ds", "evidence", "pooled", "methods", "heat-map"),
-        *("windows", "means", "nucleotide", "settings", "citations"),
+        *("windows", "means", "nucleotide", "notes", "settings", "citations"),
     ]
     assert "<h1>abglobin</h1>" in page.html
     rows = dnds_tool.read_table(tmp_path / "out" / "results.tsv").query("method == 'yn00'")
@@ -116,6 +117,10 @@ def test_no_row_counts_twice_and_the_order_of_tables_does_not_matter(tmp_path, p
     page = page_of(one, two)
     assert page.table("status")[0]["yn00"] == "2 (100%)"
     assert page_of(two, tmp_path, one).html == page.html
+    parts = [open_table(part).entry() for part in (one, two)]
+    rows = columns_of([{"gene": gene, "status": "not_dna"} for gene in "ab"])
+    write_table(tmp_path / "merged.tsv", rows, step="merge", tables=parts)
+    assert page_of(tmp_path).table("status")[0]["yn00"] == "2 (100%)"
 
 
 def test_an_edited_table_needs_the_flag_and_is_marked(cli, tmp_path, page_of):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from dnds_tool.formats.pair_tables import MEANS, NUCLEOTIDE, WINDOWS
+from dnds_tool.formats.simulation_tables import EVALUATION
 from dnds_tool.methods.registry import METHODS
 from tests.report.tables import HOSTILE, columns_of, estimate, write_table
 
@@ -30,12 +31,19 @@ def test_statuses_pooling_and_evidence(table, page_of):
         {"status": "partial_codon", "notes": "b has 1 base over, gaps"},
     ]
     page = page_of(table(rows))
-    assert page.sections.keys() == ALWAYS | {"estimates", "ds", "dn-ds", "evidence", "pooled"}
+    assert page.sections.keys() - ALWAYS == {
+        "estimates",
+        "ds",
+        "dn-ds",
+        "evidence",
+        "pooled",
+        "notes",
+    }
 
     statuses = {row["status"]: row for row in page.table("status")}
     assert statuses["ok"]["yn00"] == "2 (33.3%)"
     assert "g5: a and b (b has 1 base over, gaps)" in statuses["partial_codon"]["reason"]
-    notes = {row["note"]: row["pairs"] for row in page.table("status", 1)}
+    notes = {row["note"]: row["pairs"] for row in page.table("notes")}
     assert notes == {"stop_codons": "1 pair", "gaps": "2 pairs"}
 
     # dS = (10 + 150) / 600 and dN = (60 + 60 + 4) / 1200; the mean of the ratios is 1.6.
@@ -101,7 +109,7 @@ def test_methods_are_compared_on_the_pairs_that_both_estimated(table, page_of):
 )
 def test_base_composition(table, page_of, method, frequencies, k80, warns):
     composition = {"pairs": 1, "k80": k80, "tn93": 478_000, "base_sd": 160_000}
-    rows = [estimate(0.4, 0.1, method=method)]
+    rows = [{"method": method, "status": "no_sites"}]  # the check reads the manifest alone
     page = page_of(table(rows, composition=composition, settings={"codon_freq": frequencies}))
     caution = page.cautions.get("Uneven base composition", "")
     assert bool(caution) == warns
@@ -115,7 +123,7 @@ def test_names_stay_text_in_the_heat_map_and_tables(table, page_of):
     assert {row["seq1"] for row in page.table("estimates")} >= set(HOSTILE)
     labels = page.plot_texts("heat-map")
     for number, name in enumerate(HOSTILE, 1):
-        assert len(name) > 26 or f"{name}  {number}" in labels
+        assert len(name) > 26 or f"{name} {number}" in labels
     assert page.html.count("<script") == 1
     assert "<h1>&lt;b&gt;$</h1>" in page.html
 
@@ -131,6 +139,18 @@ def test_windows_show_the_pool_and_the_pairs_with_most_evidence(table, page_of):
     assert titles == ["env: all pairs pooled", *(f"env: a and s{pair}" for pair in (5, 4, 3))]
 
 
+def test_wide_names_do_not_squeeze_a_plot_away(table, page_of):
+    wide = {"gene": "‱" * 200, "seq1": "W" * 200, "scenario": "‱" * 200}
+    window = estimate(0, 0.1, start=1, end=10)
+    scores = {"quantity": "omega", "true": 1, "mean": 1, "coverage": 1, "rejection_rate": 0}
+    page = page_of(
+        table([window], "windows.tsv", wide, kind=WINDOWS),
+        table([scores], "scores.tsv", wide, kind=EVALUATION),
+    )
+    for section in ("windows", "evaluation"):
+        assert any("‱…" in text for text in page.plot_texts(section) if text)
+
+
 def test_means_and_nucleotide_distances(table, page_of):
     means = [
         {"group1": one, "group2": two, "pairs": 1200, "dS": 0.25, "dN": 0.5, "dS_se": 0.01}
@@ -139,14 +159,20 @@ def test_means_and_nucleotide_distances(table, page_of):
     distances = [{"sites": 100, "d": 0.1}, {"sites": 300, "d": 0.5}, {"status": "saturated"}]
     page = page_of(
         table(means, "means.tsv", {"gene": "env", "method": "ng86"}, kind=MEANS),
-        table(distances, "nucleotide.tsv", {"method": "t92"}, kind=NUCLEOTIDE),
+        table(
+            distances,
+            "nucleotide.tsv",
+            {"method": "t92"},
+            kind=NUCLEOTIDE,
+            settings={"bulmer": True},
+        ),
     )
     assert page.sections.keys() == ALWAYS | {"means", "nucleotide"}
     assert [page.table("means")[1][key] for key in ("pairs", "dN")] == ["1,200", "0.500"]
     assert "$a and $b" in page.plot_texts("means")
     (row,) = page.table("nucleotide")
     assert (row["median d"], row["pooled d"], row["left out"]) == ("0.300", "0.400", "1 saturated")
-    assert "Ota" in page.text("citations")
+    assert all(author in page.text("citations") for author in ("Ota", "Tamura", "Bulmer"))
 
 
 def test_mixed_settings_and_missing_shards_are_flagged(table, page_of):

@@ -18,13 +18,22 @@ DECIMALS = st.lists(st.decimals(0, 50, places=3) | st.decimals(0, 1, places=8), 
 
 
 @given(DECIMALS, st.integers(1, 5), st.floats(0, 1))
-def test_quantiles_are_numpys_to_four_digits(decimals, parts, share):
+def test_quantiles_are_numpys_within_a_class_of_four_digits(decimals, parts, share):
     values = np.array(decimals, float)
     distribution = Distribution()
     for part in np.array_split(np.append(values, np.nan), parts):
         distribution.add(part)
     assert distribution.size == len(values)
-    assert distribution.quantile(share) == pytest.approx(np.quantile(values, share), rel=1e-4)
+    assert distribution.quantile(share) == pytest.approx(np.quantile(values, share), rel=1e-3)
+
+
+@pytest.mark.parametrize("size", [2, 300, 20_001])
+def test_printed_medians_are_right_to_their_last_digit(size):
+    for seed in range(50):
+        values = np.random.default_rng(seed).lognormal(-1, 1, size)
+        distribution = Distribution()
+        distribution.add(values)
+        assert digits(distribution.median) == digits(np.median(values))
 
 
 @given(DECIMALS, st.floats(0.001, 50), st.integers(10, 120))
