@@ -49,10 +49,8 @@ def _codon_faults(row, known):
         yield "omega is outside its interval"
     if "p_value" in known and (row["p_value"] > 1 or None in (dS, dN)):
         yield "p_value is out of place"
-    if (
-        {"S", "N"} <= known
-        and row["S"] + row["N"]
-        and not math.isclose(row["S"] + row["N"], 3 * row["codons"], rel_tol=1e-7)
+    if {"S", "N"} <= known and not math.isclose(
+        row["S"] + row["N"], 3 * row["codons"], rel_tol=1e-7
     ):
         yield "the sites do not add up to 3 a codon"
 

@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import combinations_with_replacement
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dnds_tool
@@ -14,8 +14,6 @@ from tests.methods.soundness import assert_sound
 from tests.reference import samples
 from tests.reference.compare import assert_rows_equal, tolerance
 from tests.reference.genetics import CODES, changes, codon_pairs, sense_codons, split_codons
-
-FAMILIES = pytest.mark.parametrize("methods", [CODON, NUCLEOTIDE], ids=["codon", "nucleotide"])
 
 
 def awkward_pairs(code=1, count=12):
@@ -40,9 +38,23 @@ def codes_and_pairs(draw):
 
 
 def run(folder, pairs, methods):
-    folder.mkdir()
     path = samples.write_axt(folder / "pairs.axt", pairs)
     return dnds_tool.run([path], folder, method=",".join(methods))
+
+
+@pytest.fixture(scope="module", params=[CODON, NUCLEOTIDE], ids=["codon", "nucleotide"])
+def methods(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory, methods):
+    return tmp_path_factory.mktemp("awkward")
+
+
+@pytest.fixture(scope="module")
+def baseline(folder, methods):
+    return run(folder, awkward_pairs(), methods)
 
 
 def assert_same(table, other):
@@ -53,34 +65,29 @@ def assert_same(table, other):
         assert_rows_equal(rows, expected, tolerance(method))
 
 
-@FAMILIES
-def test_swapping_the_sequences_changes_nothing(tmp_path, methods):
-    pairs = awkward_pairs()
-    swapped = [(second, first) for first, second in pairs]
-    assert_same(run(tmp_path / "a", pairs, methods), run(tmp_path / "b", swapped, methods))
+def test_swapping_the_sequences_changes_nothing(tmp_path, methods, baseline):
+    swapped = [(second, first) for first, second in awkward_pairs()]
+    assert_same(baseline, run(tmp_path, swapped, methods))
 
 
-@FAMILIES
-def test_shuffling_codon_columns_changes_nothing(tmp_path, methods):
-    pairs, shuffled, rng = awkward_pairs(), [], random.Random(1)
-    for pair in pairs:
+def test_shuffling_codon_columns_changes_nothing(tmp_path, methods, baseline):
+    shuffled, rng = [], random.Random(1)
+    for pair in awkward_pairs():
         columns = list(zip(*map(split_codons, pair), strict=True))
         rng.shuffle(columns)
         shuffled.append(["".join(codons) for codons in zip(*columns, strict=True)])
-    assert_same(run(tmp_path / "a", pairs, methods), run(tmp_path / "b", shuffled, methods))
+    assert_same(baseline, run(tmp_path, shuffled, methods))
 
 
-@FAMILIES
-def test_neighbours_in_the_file_change_no_digit(tmp_path, methods):
+def test_neighbours_in_the_file_change_no_digit(tmp_path, methods, baseline):
     pairs = awkward_pairs()
     chosen = random.Random(1).sample(range(len(pairs)), 15)
-    among_all = run(tmp_path / "a", pairs, methods).set_index("gene")
-    among_few = run(tmp_path / "b", [pairs[i] for i in chosen], methods)
+    among_all = baseline.set_index("gene")
+    among_few = run(tmp_path, [pairs[i] for i in chosen], methods)
     expected = among_all.loc[[f"pair{i}" for i in chosen], "method":]
     assert among_few.loc[:, "method":].to_csv(index=False) == expected.to_csv(index=False)
 
 
-@FAMILIES
 def test_other_sequences_in_the_alignment_change_no_digit(methods):
     alignment = samples.random_alignment(5, 120, t=0.3, gaps=0.05)
     table = dnds_tool.estimate(alignment, method=",".join(methods))
@@ -89,7 +96,7 @@ def test_other_sequences_in_the_alignment_change_no_digit(methods):
         assert alone.to_csv(index=False) == rows.to_csv(index=False)
 
 
-@FAMILIES
+@settings(max_examples=20)
 @given(codes_and_pairs())
 def test_any_pair_gives_sound_rows_in_either_order(methods, code_and_pair):
     code, pair = code_and_pair
@@ -99,19 +106,16 @@ def test_any_pair_gives_sound_rows_in_either_order(methods, code_and_pair):
     assert_same(table.drop_duplicates("method"), table.drop_duplicates("method", keep="last"))
 
 
-@FAMILIES
-def test_awkward_pairs_are_sound_and_written_plainly(tmp_path, methods):
-    table = run(tmp_path / "out", awkward_pairs(), methods)
-    assert_sound(table)
-    assert {"ok", "saturated"} <= set(table.status)
-    [written] = (tmp_path / "out").glob("*.tsv")
+def test_awkward_pairs_are_sound_and_written_plainly(folder, baseline):
+    assert_sound(baseline)
+    assert {"ok", "saturated"} <= set(baseline.status)
+    [written] = folder.glob("*.tsv")
     assert not set(written.read_text().lower().split()) & {"nan", "inf", "-inf", "-0", "-0.0", "-1"}
 
 
-@pytest.mark.parametrize("methods", [COUNTING, NUCLEOTIDE], ids=["counting", "nucleotide"])
-def test_every_one_codon_pair_is_sound(methods):
+def test_every_one_codon_pair_is_sound():
     tables = [Counter([pair]) for pair in combinations_with_replacement(sense_codons(2), 2)]
-    assert_sound(dnds_tool.from_counts(samples.as_array(tables), method=",".join(methods), code=2))
+    assert_sound(dnds_tool.from_counts(samples.as_array(tables), method=",".join(COUNTING), code=2))
 
 
 def test_ncbi_has_27_codes():

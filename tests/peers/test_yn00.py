@@ -21,8 +21,11 @@ FILES = {
     "bigmhc.phy": 1,
     "mtCDNApri.nuc": 2,
 }
-# Pairs whose iteration PAML gives up after ten rounds. The last test shows that this is all.
-CUT_SHORT = [("13.Allen_Ani", "14.talapoin_Mta"), ("13.Allen_Ani", "16.vervet_Cae")]
+# Close pairs whose weights are still moving when PAML stops, after ten rounds. See the last test.
+CUT_SHORT = {
+    "lysozymeLarge.nuc": [("13.Allen_Ani", "14.talapoin_Mta"), ("13.Allen_Ani", "16.vervet_Cae")],
+    "bigmhc.phy": [("HSU50574", "HOSA17224"), ("HSU04245", "HSU21052"), ("HSU04245", "HSU29057")],
+}
 
 WEIGHTINGS = pytest.mark.parametrize("weighting", [0, 1], ids=["equal", "weighted"])
 
@@ -39,13 +42,14 @@ def compare(tmp_path, record_property):
         printed = paml.yn00(sequence_file, tmp_path, code, data_sets, weighting)
         options = {"method": ",".join(printed), "code": code, "preset": "paml"}
         table = dnds_tool.run([sequence_file], tmp_path / "out", **options)
+        cut_short = CUT_SHORT.get(sequence_file.name, []) if weighting else []
         for method, theirs in printed.items():
             ours = table[table.method == method].set_index(["seq1", "seq2", "gene"])
             # PAML's omega is a ratio of what is compared here, or a stand-in such as 99.
             theirs = theirs.drop(columns="omega", errors="ignore").set_axis(ours.index)
             saturated = ours.status == "saturated"
             assert saturated.mean() <= most_saturated
-            aside = saturated | ours.index.droplevel("gene").isin(CUT_SHORT if weighting else [])
+            aside = saturated | ours.index.droplevel("gene").isin(cut_short)
             found = (ours[theirs.columns] - theirs)[~aside].abs()
             largest = found.filter(regex="^d").max(axis=None)
             record_property(method, f"{len(ours)} pairs, {aside.sum()} aside, within {largest:.1e}")
@@ -84,7 +88,7 @@ def test_where_paml_gives_up_it_has_the_tenth_round_and_we_the_limit(cli, shared
     sequences = dnds_tool.read_table(tmp_path / "aligned.tsv").set_index("name").sequence
     theirs = paml.yn00(path, tmp_path, weighting=1)["yn00"].loc[0]
     ours = dnds_tool.estimate(sequences.to_dict(), preset="paml").set_index(["seq1", "seq2"])
-    for names in CUT_SHORT:
+    for names in CUT_SHORT[path.name]:
         i, j = map(sequences.index.get_loc, names)
         pairs, row = codon_pairs(*sequences[list(names)], 1), ours.loc[names]
         before = theirs.loc[i - 1, j]  # PAML starts from the pair that it did last

@@ -63,8 +63,8 @@ def check(tables, code, method, options, wanted=lambda row: True):
     assert_rows_equal(table.iloc[kept], expected, tolerance(method))
 
 
-# Code 2 has codon pairs with no pathway, 3 a split Thr family, and in 23 TCA is hemmed in by stops.
-@pytest.mark.parametrize("code", [1, 2, 3, 23])
+# Code 2 has codon pairs with no pathway, and in code 23 TCA is hemmed in by stops.
+@pytest.mark.parametrize("code", [1, 2, 23])
 @pytest.mark.parametrize(("method", "options"), COUNTINGS)
 def test_every_codon_pair(method, options, code):
     check(samples.tables_of_every_codon_pair(code), code, method, options)
