@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -97,11 +98,20 @@ class Batch:
         lengths = self.lengths[pairs]
         return self.gather(pairs, ranges(self.offsets[pairs], lengths), lengths)
 
+    @cached_property
+    def _width(self) -> int:
+        """The length of every pair, if that is the same; else 0."""
+        lengths = self.lengths
+        return int(lengths[0]) if (lengths == lengths[0]).all() else 0
+
     def _bins(self, classes: Classes, start: int, stop: int) -> Ints:
         offsets = self.offsets[start : stop + 1]
         bins = classes.of_cell.take(self.cells[offsets[0] : offsets[-1]])
         bases = np.arange(0, (stop - start) * classes.size, classes.size)
-        bins += bases.repeat(offsets[1:] - offsets[:-1])
+        if self._width:
+            bins.reshape(-1, self._width)[...] += bases[:, None]
+        else:
+            bins += bases.repeat(offsets[1:] - offsets[:-1])
         return bins
 
     def _count_pieces(self, classes: Classes) -> Iterator[tuple[slice, Floats | Ints]]:

@@ -9,7 +9,8 @@ SIGNIFICANT_DIGITS = 10
 NEARLY_ZERO = 1e-8
 """Below this a logarithm's argument counts as 0: it was computed from rounded counts."""
 
-_EXACT_POWERS = np.array([float(10**power) for power in range(23)])
+_SCALES = np.array([np.nan, *(float(10**power) for power in range(23)), np.nan])
+"""The powers of ten that a float holds exactly, between marks for those that it does not."""
 
 
 def rounded(values: Floats) -> Floats:
@@ -25,13 +26,13 @@ def rounded(values: Floats) -> Floats:
         flat[fractions] = rounded(flat[fractions])
         return flat.reshape(values.shape)
     with np.errstate(all="ignore"):
-        shift = SIGNIFICANT_DIGITS - 1 - np.floor(np.log10(np.abs(values)))
-        ordinary = (shift >= 0) & (shift < len(_EXACT_POWERS))
-        scale = _EXACT_POWERS.take(np.where(ordinary, shift, 0).astype(np.intp))
-        result: Floats = np.rint(values * scale) / scale + 0.0  # adding 0 turns -0 into 0
-    extreme = np.flatnonzero(~ordinary & np.isfinite(shift))
-    if len(extreme):
-        digits = f".{SIGNIFICANT_DIGITS - 1}e"
-        result[extreme] = [float(format(value, digits)) for value in values[extreme].tolist()]
-    result[np.isinf(result)] = np.nan
+        place = np.ceil(SIGNIFICANT_DIGITS - np.log10(np.abs(values))).astype(np.intp)
+        scale = _SCALES.take(place, mode="clip")
+        result: Floats = np.rint(values * scale) / scale
+    others = np.flatnonzero(np.isnan(result))
+    if len(others):
+        result[others[values[others] == 0]] = 0.0
+        extreme = others[np.isfinite(values[others]) & (values[others] != 0)]
+        text = f"%.{SIGNIFICANT_DIGITS - 1}e " * len(extreme) % tuple(values[extreme].tolist())
+        result[extreme] = list(map(float, text.split()))
     return result

@@ -12,7 +12,7 @@ from dnds_tool.core.estimates import Estimates
 from dnds_tool.core.status import Note, Status
 from dnds_tool.formats.columns import MISSING, Column
 from dnds_tool.formats.table_reader import TableFile
-from dnds_tool.formats.table_writer import Labels
+from dnds_tool.formats.table_writer import Labels, Rows, encode_rows
 from dnds_tool.formats.vector_columns import VECTOR_COLUMNS
 
 PAIR_KEY = ("gene", "seq1", "seq2")
@@ -36,7 +36,8 @@ def table_cells(
     methods, pairs = len(parts), len(parts[0].estimates)
 
     def interleaved(arrays: Iterable[Floats | Ints]) -> Floats | Ints:
-        return np.asarray(np.column_stack(list(arrays)).ravel())
+        first, *others = arrays
+        return np.asarray(np.column_stack([first, *others]).ravel() if others else first)
 
     cells: dict[str, Floats | Ints | Labels] = {
         name: Labels(key.codes.repeat(methods), key.words)
@@ -64,6 +65,11 @@ def table_cells(
         elif any(name in part.estimates.values for part in parts):
             cells[name] = interleaved(part.estimates.get(name) for part in parts)
     return cells
+
+
+def encode_estimates(columns: Sequence[Column], keys: Keys, parts: Sequence[MethodRows]) -> Rows:
+    """Encode estimates as the stages give them, which is rounded."""
+    return encode_rows(columns, table_cells(columns, keys, parts), is_rounded=True)
 
 
 @cache

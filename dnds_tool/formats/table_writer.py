@@ -43,7 +43,9 @@ def encode_header(columns: Sequence[Column]) -> bytes:
     return "\t".join(column.name for column in columns).encode() + b"\n"
 
 
-def encode_rows(columns: Sequence[Column], data: Mapping[str, Cells]) -> Rows:
+def encode_rows(
+    columns: Sequence[Column], data: Mapping[str, Cells], is_rounded: bool = False
+) -> Rows:
     """Encode the first column's number of rows. NaN and absent columns are written as NA."""
     import pyarrow.compute as pc
 
@@ -58,7 +60,8 @@ def encode_rows(columns: Sequence[Column], data: Mapping[str, Cells]) -> Rows:
         if cells is None:
             fields.append(missing)
         elif isinstance(cells, np.ndarray):
-            fields.append(_numbers(cells))
+            needs_rounding = cells.dtype.kind == "f" and not is_rounded
+            fields.append(_numbers(rounded(cells.astype(float)) if needs_rounding else cells))
         else:
             codes, words = _labels(cells)
             texts = _strings(escape_all(words))
@@ -100,7 +103,7 @@ def _numbers(cells: Floats | Ints) -> Any:
 
     if cells.dtype.kind != "f":
         return _wrap(cells.astype(np.int64)).cast(pa.large_string())
-    values = rounded(np.asarray(cells, np.float64))
+    values = np.ascontiguousarray(cells, np.float64)
     valid = np.packbits(~np.isnan(values), bitorder="little")
     # Arrow prints the shortest digits that identify a number, which are the rounded ones.
     return _wrap(values, valid).cast(pa.large_string())

@@ -7,10 +7,10 @@ from dnds_tool.core.batch import Batch
 from dnds_tool.core.estimates import Estimates
 from dnds_tool.core.settings import Settings
 from dnds_tool.formats.columns import TableKind
-from dnds_tool.formats.estimate_rows import table_cells
+from dnds_tool.formats.estimate_rows import encode_estimates
 from dnds_tool.formats.outputs import Outputs
 from dnds_tool.formats.pair_tables import DIFFS, SITES
-from dnds_tool.formats.table_writer import Rows, encode_rows
+from dnds_tool.formats.table_writer import Rows
 from dnds_tool.methods.base import Method
 from dnds_tool.methods.registry import methods_of
 from dnds_tool.methods.stages import count_differences, count_sites
@@ -43,7 +43,7 @@ def _count(
     def compute(job: Job) -> tuple[Rows, Summary]:
         chunk = job.chunk(settings)
         parts = [chunk.rows(m, stage(m, chunk.batch(m), settings)) for m in methods]
-        rows = encode_rows(columns, table_cells(columns, chunk.keys, parts))
+        rows = encode_estimates(columns, chunk.keys, parts)
         return rows, Summary.of(parts, chunk.stops)
 
     summary = Summary(files=[output])

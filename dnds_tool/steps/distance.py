@@ -6,12 +6,12 @@ from pathlib import Path
 
 from dnds_tool.core.errors import InputError
 from dnds_tool.core.settings import COUNTING
-from dnds_tool.formats.estimate_rows import MethodRows, decode_rows, same_pairs, table_cells
+from dnds_tool.formats.estimate_rows import MethodRows, decode_rows, encode_estimates, same_pairs
 from dnds_tool.formats.manifest import Manifest, manifest_path
 from dnds_tool.formats.outputs import Outputs
 from dnds_tool.formats.pair_tables import DIFFS, DISTANCE, SITES
 from dnds_tool.formats.table_reader import TableFile, open_table
-from dnds_tool.formats.table_writer import Rows, encode_rows
+from dnds_tool.formats.table_writer import Rows
 from dnds_tool.methods.base import Method
 from dnds_tool.methods.registry import methods_of
 from dnds_tool.methods.stages import correct
@@ -51,7 +51,7 @@ def distance(sites: Path, diffs: Path, output: Path, request: Request) -> Summar
             MethodRows(m.name, correct(m, one.estimates, other.estimates, settings), one.messages)
             for m, one, other in zip(methods, counted, differing, strict=True)
         ]
-        return encode_rows(columns, table_cells(columns, keys, parts)), Summary.of(parts)
+        return encode_estimates(columns, keys, parts), Summary.of(parts)
 
     summary = Summary(files=[output])
     protected = [path for table in tables for path in (table.path, manifest_path(table.path))]

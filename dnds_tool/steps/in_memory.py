@@ -99,7 +99,7 @@ def _frame(chunk: Chunk) -> pd.DataFrame:
     for method in methods_of(settings):
         batch = chunk.batch(method)
         rows = with_uncertainty(method, batch, estimate(method, batch, settings), settings)
-        parts.append(chunk.rows(method, rows.rounded()))
+        parts.append(chunk.rows(method, rows))
     columns = final_kinds(settings)[0].select()
     missing = np.full(len(chunk) * len(parts), np.nan)
     cells = table_cells(columns, chunk.keys, parts)

@@ -11,11 +11,11 @@ import numpy as np
 from dnds_tool.core.gene import Gene
 from dnds_tool.core.settings import Settings
 from dnds_tool.formats.columns import TableKind
-from dnds_tool.formats.estimate_rows import Keys, MethodRows, table_cells
+from dnds_tool.formats.estimate_rows import Keys, MethodRows, encode_estimates
 from dnds_tool.formats.manifest import Manifest
 from dnds_tool.formats.outputs import Outputs
 from dnds_tool.formats.pair_tables import COVARIANCE, MEANS, NUCLEOTIDE, RESULTS, WINDOWS
-from dnds_tool.formats.table_writer import Labels, Rows, encode_rows
+from dnds_tool.formats.table_writer import Labels, Rows
 from dnds_tool.methods.registry import codon_methods_of, methods_of
 from dnds_tool.methods.stages import estimate
 from dnds_tool.steps.chunks import Chunk, Job, jobs, pairs_in_job
@@ -179,4 +179,4 @@ class Results:
 
 
 def _encoded(kind: TableKind, keys: Keys, parts: Sequence[MethodRows]) -> tuple[TableKind, Rows]:
-    return kind, encode_rows(kind.select(), table_cells(kind.select(), keys, parts))
+    return kind, encode_estimates(kind.select(), keys, parts)

@@ -6,6 +6,7 @@ import numpy as np
 
 from dnds_tool.core.arrays import Floats, ratio
 from dnds_tool.core.batch import Batch
+from dnds_tool.core.digits import rounded
 from dnds_tool.core.estimates import Estimates
 from dnds_tool.core.settings import Settings
 from dnds_tool.core.status import Note, Status
@@ -76,9 +77,9 @@ def _add_to_codon_rows(
     rows.values |= {
         "dS_se": _standard_error(dS, of_dS),
         "dN_se": _standard_error(dN, of_dN),
-        "omega_low": low,
-        "omega_high": high,
-        "p_value": np.maximum(p_value, SMALLEST_P),
+        "omega_low": rounded(low),
+        "omega_high": rounded(high),
+        "p_value": rounded(np.maximum(p_value, SMALLEST_P)),
     }
     rows.put(np.isnan(omega), np.nan, "omega_low", "omega_high")
     rows.put(np.isnan(dS + dN) | (rows.status == Status.IDENTICAL), np.nan, "p_value")
@@ -86,4 +87,4 @@ def _add_to_codon_rows(
 
 
 def _standard_error(estimate: Floats, variance: Floats) -> Floats:
-    return np.where(np.isnan(estimate), np.nan, np.sqrt(np.maximum(variance, 0)))
+    return rounded(np.where(np.isnan(estimate), np.nan, np.sqrt(np.maximum(variance, 0))))

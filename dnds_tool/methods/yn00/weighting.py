@@ -133,7 +133,7 @@ def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged
     for round_number in range(_ROUNDS):
         if not len(rows):
             break
-        counts = equal[:, rows] + weighting.excess(rows, *np.exp(point))
+        counts: Floats = equal[:, rows] + weighting.excess(rows, *np.exp(point))
         image, fell_back = _implied_point(sites.select(rows), counts)
         near_saturation[rows] |= fell_back & (round_number > _ROUNDS // 2)
         residual = image - point
