@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -96,13 +97,14 @@ def test_every_step_gives_the_hosts_output_under_any_uid(image, tmp_path):
         shutil.copytree(ROOT / "cwl" / "tests" / "data", folder)
     inside.chmod(0o777)
     calls = [[*shlex.split(step), "--api-version", "1", "--quiet"] for step in STEPS]
-    for call in calls:
-        subprocess.run([sys.executable, "-m", "dnds_tool", *call], cwd=host, check=True)
-
     # Only root could clear away a stranger's files afterwards, unless they are open to all.
     script = ["umask 0", *(shlex.join(["dnds-tool", *call]) for call in calls)]
-    done = confined(image, "\n".join(script), f"--user={STRANGER}", f"--volume={inside}:/data")
-    assert done.stderr == ""
+    options = f"--user={STRANGER}", f"--volume={inside}:/data"
+    with ThreadPoolExecutor() as pool:
+        in_image = pool.submit(confined, image, "\n".join(script), *options)
+        for call in calls:
+            subprocess.run([sys.executable, "-m", "dnds_tool", *call], cwd=host, check=True)
+    assert in_image.result().stderr == ""
 
     expected, found = contents(host), contents(inside)
     assert sorted(found) == sorted(expected)

@@ -5,7 +5,9 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -84,8 +86,9 @@ def test_every_document_is_valid_without_warnings_or_extensions():
         document = yaml.safe_load(path.read_text())
         assert document["cwlVersion"] == "v1.2"
         assert set(document.get("$namespaces", ())) <= {"edam"}
-    for path in roots:
-        assert call("cwltool", "--validate", "--quiet", path).stderr == ""
+    with ThreadPoolExecutor() as pool:
+        for done in pool.map(partial(call, "cwltool", "--validate", "--quiet"), roots):
+            assert done.stderr == ""
 
 
 def test_conformance(runner, tmp_path):

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "cwl" / "tests" / "data"
 JOB = ["run", DATA / "cds.fasta", "--pairs", DATA / "orthologs.tsv", "-m", "ng86,yn00,gy94"]
 PIP = [sys.executable, "-m", "pip"]
+PYTHON, TOOL = "fresh/bin/python", "fresh/bin/dnds-tool"
 
 
 def call(*command, cwd):
@@ -32,10 +34,25 @@ def wheel(tmp_path_factory):
     return folder / f"dnds_tool-{__version__}-py3-none-any.whl"
 
 
-@pytest.fixture
-def git_url():
-    """This installs the last commit, so it also finds a file that was never added to git."""
-    return f"git+{ROOT.as_uri()}"
+def install_and_run(requirement, folder):
+    call(sys.executable, "-m", "venv", "--without-pip", "fresh", cwd=folder)
+    call(*PIP, "--python", folder / PYTHON, "install", "--no-compile", requirement, cwd=folder)
+    call(folder / TOOL, *JOB, "-o", "out", cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def installs(wheel, tmp_path_factory):
+    """The URL installs the last commit, so it also finds a file that was never added to git."""
+    sources = {"wheel": wheel, "git": f"git+{ROOT.as_uri()}"}
+    folders = {name: tmp_path_factory.mktemp(name) for name in sources}
+    with ThreadPoolExecutor() as pool:
+        runs = {
+            name: pool.submit(install_and_run, sources[name], folders[name]) for name in sources
+        }
+    yield runs
+    for folder in folders.values():
+        shutil.rmtree(folder / "fresh")  # half a gigabyte, which pytest would keep for three runs
 
 
 def test_the_wheel_holds_every_file_of_the_package_and_no_other(wheel):
@@ -45,21 +62,15 @@ def test_the_wheel_holds_every_file_of_the_package_and_no_other(wheel):
     assert packed == {name for name in tracked.splitlines() if (ROOT / name).exists()}
 
 
-@pytest.mark.parametrize("source", ["wheel", "git_url"])
-def test_a_fresh_install_runs_the_main_job(source, request, tmp_path, cli):
-    fresh = tmp_path / "fresh"
-    python, tool = fresh / "bin" / "python", fresh / "bin" / "dnds-tool"
-    call(sys.executable, "-m", "venv", "--without-pip", fresh, cwd=tmp_path)
-    requirement = request.getfixturevalue(source)
-    call(*PIP, "--python", python, "install", "--no-compile", requirement, cwd=tmp_path)
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_fresh_install_runs_the_main_job(source, installs, tmp_path, cli):
+    folder = installs[source].result()
+    found = call(folder / PYTHON, "-c", "import dnds_tool; print(dnds_tool.__file__)", cwd=folder)
+    assert Path(found.strip()).is_relative_to(folder)
+    assert call(folder / TOOL, "--version", cwd=folder).split() == ["dnds-tool", __version__]
 
-    location = call(python, "-c", "import dnds_tool; print(dnds_tool.__file__)", cwd=tmp_path)
-    assert Path(location.strip()).is_relative_to(fresh)
-    assert call(tool, "--version", cwd=tmp_path).split() == ["dnds-tool", __version__]
-
-    call(tool, *JOB, "-o", "out", cwd=tmp_path)
-    out = tmp_path / "out"
-    call(tool, "validate", out / "results.tsv", cwd=tmp_path)
+    out = folder / "out"
+    call(folder / TOOL, "validate", out / "results.tsv", cwd=folder)
     with (out / "results.tsv").open() as table:
         assert [row["status"] for row in csv.DictReader(table, delimiter="\t")] == ["ok"] * 12
     assert "</html>" in (out / "report.html").read_text(encoding="utf-8")
@@ -67,4 +78,3 @@ def test_a_fresh_install_runs_the_main_job(source, request, tmp_path, cli):
 
     cli(*JOB, "-o", "checkout", "--no-report")
     assert (out / "results.tsv").read_bytes() == (tmp_path / "checkout/results.tsv").read_bytes()
-    shutil.rmtree(fresh)  # half a gigabyte, which pytest would keep for three runs
