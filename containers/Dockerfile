@@ -3,7 +3,7 @@
 ARG BASE_IMAGE=python:3.11-slim-bookworm
 
 
-FROM ${BASE_IMAGE} AS tools
+FROM ${BASE_IMAGE} AS package
 COPY containers/build.lock /tmp/
 # The optional secret is a CA bundle, for networks that inspect TLS. It stays out of every layer.
 RUN --mount=type=secret,id=ca \
@@ -11,9 +11,6 @@ RUN --mount=type=secret,id=ca \
     && python3 -m venv /opt/build \
     && /opt/build/bin/pip install --no-cache-dir --require-hashes --only-binary :all: -r /tmp/build.lock \
     && python3 -m venv --without-pip /opt/dnds-tool
-
-
-FROM tools AS package
 WORKDIR /source
 COPY pyproject.toml README.md LICENSE* ./
 COPY dnds_tool dnds_tool
@@ -30,14 +27,15 @@ RUN if ! command -v ps; then \
     fi \
     && useradd --uid 1000 --no-create-home --home-dir /nonexistent dnds \
     && install -d -o dnds -g dnds /data \
-    && python3 -m venv --without-pip /opt/dnds-tool \
     && ln -s /opt/dnds-tool/bin/dnds-tool /usr/local/bin/dnds-tool
 # The dependencies come before the package, so that a change to the source rebuilds in seconds.
 COPY containers/requirements.lock /opt/dnds-tool/
-RUN --mount=type=secret,id=ca --mount=type=bind,from=tools,source=/opt/build,target=/opt/build \
+RUN --mount=type=secret,id=ca \
     if [ -s /run/secrets/ca ]; then export PIP_CERT=/run/secrets/ca; fi \
-    && /opt/build/bin/pip --python /opt/dnds-tool/bin/python install --no-cache-dir --no-compile \
+    && python3 -m venv /opt/dnds-tool \
+    && /opt/dnds-tool/bin/pip install --no-cache-dir --no-compile \
         --require-hashes --only-binary :all: -r /opt/dnds-tool/requirements.lock \
+    && /opt/dnds-tool/bin/pip uninstall --no-cache-dir --yes pip setuptools \
     && cd /opt/dnds-tool/lib/python3*/site-packages \
     && find matplotlib mpl_toolkits numpy pandas pyarrow scipy -type d -name tests -prune -exec rm -r {} + \
     && rm -r pyarrow/include pyarrow/src \
