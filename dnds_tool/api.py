@@ -2,8 +2,10 @@
 
 Options are those of the command line, with underscores: ``method="ng86,yn00"``, ``code=2``,
 ``stop_sites="per-position"``. Bad input raises ``InputError``, and a bad option ``UsageError``.
+What the command would warn of, such as a likely wrong genetic code, is a ``UserWarning``.
 """
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -25,10 +27,12 @@ File = str | PathLike[str]
 _LIBRARIES = ThreadpoolController()
 
 
-def estimate(sequences: Mapping[str, str] | Sequence[str], **options: Any) -> pd.DataFrame:
-    """Return the results for one alignment held in memory, by name or as a list. Writes nothing."""
-    with _LIBRARIES.limit(limits=1):
-        return in_memory.of_sequences(sequences, Request.of("run", **options))
+def estimate(sequences: Mapping[str, Any] | Sequence[Any], **options: Any) -> pd.DataFrame:
+    """Return the results for one alignment held in memory, by name or as a list. Writes nothing.
+
+    A sequence is text, or Biopython's ``Seq`` or ``SeqRecord``.
+    """
+    return _called(in_memory.of_sequences, sequences, Request.of("run", **options))
 
 
 def from_counts(counts: ArrayLike, **options: Any) -> pd.DataFrame:
@@ -37,8 +41,7 @@ def from_counts(counts: ArrayLike, **options: Any) -> pd.DataFrame:
     Codons are in the order TTT, TTC, TTA, TTG, TCT, ... Counts may be fractional, so expected
     counts give what a method would make of infinitely long sequences.
     """
-    with _LIBRARIES.limit(limits=1):
-        return in_memory.of_counts(counts, Request.of("run", **options))
+    return _called(in_memory.of_counts, counts, Request.of("run", **options))
 
 
 def run(
@@ -46,23 +49,23 @@ def run(
 ) -> pd.DataFrame:
     """Write what ``dnds-tool run`` does into the folder ``output``, and return the main table."""
     request = Request.of("run", **{"no_report": not report, **options})
-    return _table_of(run_step, _paths(inputs), Path(output), request)
+    return _called(run_step, _paths(inputs), Path(output), request)
 
 
 def sites(inputs: File | Sequence[File], output: File, **options: Any) -> pd.DataFrame:
     """Write the table of sites to ``output``, and return it."""
-    return _table_of(counting.sites, _paths(inputs), Path(output), Request.of("sites", **options))
+    return _called(counting.sites, _paths(inputs), Path(output), Request.of("sites", **options))
 
 
 def diffs(inputs: File | Sequence[File], output: File, **options: Any) -> pd.DataFrame:
     """Write the table of differences to ``output``, and return it."""
-    return _table_of(counting.diffs, _paths(inputs), Path(output), Request.of("diffs", **options))
+    return _called(counting.diffs, _paths(inputs), Path(output), Request.of("diffs", **options))
 
 
 def distance(sites: File, diffs: File, output: File, **options: Any) -> pd.DataFrame:
     """Write the table of distances to ``output``, and return it."""
     request = Request.of("distance", **options)
-    return _table_of(distance_step, Path(sites), Path(diffs), Path(output), request)
+    return _called(distance_step, Path(sites), Path(diffs), Path(output), request)
 
 
 def variance(
@@ -70,7 +73,7 @@ def variance(
 ) -> pd.DataFrame:
     """Write the results to ``output`` and any further tables beside it, and return the results."""
     request = Request.of("variance", **options)
-    return _table_of(variance_step, _paths(inputs), Path(distance), Path(output), request)
+    return _called(variance_step, _paths(inputs), Path(distance), Path(output), request)
 
 
 def read_table(path: File, allow_edited: bool = False) -> pd.DataFrame:
@@ -82,6 +85,11 @@ def _paths(inputs: File | Sequence[File]) -> list[Path]:
     return [Path(inputs)] if isinstance(inputs, str | PathLike) else list(map(Path, inputs))
 
 
-def _table_of(step: Callable[..., Summary], *arguments: Any) -> pd.DataFrame:
+def _called(step: Callable[..., Summary | pd.DataFrame], *arguments: Any) -> pd.DataFrame:
+    """Call a step, whose last argument is its request, and return its table."""
     with _LIBRARIES.limit(limits=1):
-        return read_table(step(*arguments).files[0])
+        result = step(*arguments)
+    request: Request = arguments[-1]
+    for text in result.warnings(request) if isinstance(result, Summary) else request.warnings:
+        warnings.warn(text, stacklevel=3)
+    return read_table(result.files[0]) if isinstance(result, Summary) else result

@@ -69,6 +69,8 @@ def _setting(name: str) -> tuple[Any, Any]:
         default, *others = values.split("|")
         values, meaning = "VALUE", f"{meaning} Values: {default} (default), {', '.join(others)}."
     option = typer.Option(*flags, metavar=values or None, help=meaning, rich_help_panel=panel)
+    if name == "method":  # may be repeated
+        return Annotated[list[str] | None, option], None
     return (Annotated[str | None, option], None) if values else (Annotated[bool, option], False)
 
 
@@ -109,7 +111,7 @@ def step_command(
             with progress_bar(request.quiet) as request.progress:
                 summary = function(request, **arguments)
             if not request.quiet:
-                show_summary(summary)
+                show_summary(summary, summary.warnings(request))
 
         parameters = [*own, *_shared(settings, switches)]
         command.__dict__["__signature__"] = inspect.Signature(parameters)

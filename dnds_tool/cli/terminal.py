@@ -50,10 +50,11 @@ def progress_bar(quiet: bool) -> Iterator[Progress]:
         yield update
 
 
-def show_summary(summary: "Summary") -> None:
+def show_summary(summary: "Summary", warnings: list[str]) -> None:
     files = [str(path) for path in summary.files]
     names = files if len(files) <= 6 else [f"{files[0]} to {files[-1]}"]
-    say("\n".join([*_preview(summary.files[0]), *summary.lines(), f"Wrote {', '.join(names)}."]))
+    lines = [*_preview(summary.files[0]), *summary.lines(), *(f"Warning: {w}" for w in warnings)]
+    say("\n".join([*lines, f"Wrote {', '.join(names)}."]))
 
 
 def _preview(path: Path) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from dnds_tool.core.arrays import Bytes
 from dnds_tool.core.gene import Fault
-from dnds_tool.core.genetic_code import GeneticCode, all_codes
+from dnds_tool.core.genetic_code import CODONS, GeneticCode, all_codes
 from dnds_tool.core.status import Status
 from dnds_tool.core.triplets import GAP_LETTERS, NUCLEOTIDE_LETTERS, encode
 
@@ -94,6 +94,17 @@ def coding_fault(name: str, stops: Bytes, codons: int) -> Fault | None:
 def codes_without(stops: Collection[int]) -> list[GeneticCode]:
     """Return the codes in which these codons are sense, leaving aside codes with no stop at all."""
     return [c for c in all_codes() if c.sense[list(stops)].all() and not c.sense.all()]
+
+
+def code_hint(stops: Collection[str]) -> str | None:
+    """Name the genetic codes that would explain the stop codons met inside sequences."""
+    if not stops or not (codes := codes_without([CODONS.index(stop) for stop in stops])):
+        return None
+    others = ", ".join(str(code.number) for code in codes[1:])
+    return (
+        f"The stops inside sequences ({', '.join(stops)}) are sense under --code "
+        f"{codes[0].number} ({codes[0].name})" + (f", and also under {others}." if others else ".")
+    )
 
 
 def _inner_stops(letters: bytes, code: GeneticCode) -> int:

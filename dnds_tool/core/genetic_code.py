@@ -54,7 +54,10 @@ def genetic_code(number_or_name: int | str) -> GeneticCode:
     if text.isdecimal():
         if int(text) not in tables:
             numbers = ", ".join(map(str, sorted(tables)))
-            raise UsageError(f"There is no NCBI genetic code {text}. Choose from: {numbers}.")
+            raise UsageError(
+                f"There is no NCBI genetic code {text}. Choose from: {numbers}. "
+                "PAML's icode 0 and 1 are codes 1 and 2."
+            )
         return _numbered(int(text))
     names = {name: number for number, table in tables.items() for name in table.names if name}
     names["Universal"] = 1

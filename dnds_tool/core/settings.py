@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dnds_tool.core import limits
@@ -59,6 +60,12 @@ def _methods(value: Any) -> tuple[str, ...]:
     if not names:
         raise ValueError("no method is named.")
     return tuple(dict.fromkeys(names))
+
+
+def _name(value: Any) -> str:
+    if not isinstance(value, str | int | float | PathLike):
+        raise ValueError(f"it takes a name or a file's path, not a {type(value).__name__}.")
+    return str(value)
 
 
 def _code(value: Any) -> int:
@@ -128,11 +135,11 @@ class Settings:
 
     pairs: str = _option(
         "all",
-        str,
+        _name,
         "all|adjacent|FILE",
         "Every pair within each alignment, records two by two, or a file of pairs or families.",
     )
-    reference: str | None = _option(None, str, "NAME", "Compare this sequence with every other.")
+    reference: str | None = _option(None, _name, "NAME", "Compare this sequence with every other.")
     align: str = _one_of(
         "auto aligns the listed pairs when the sequences differ in length.",
         "auto",
@@ -140,7 +147,7 @@ class Settings:
         "never",
     )
     proteins: str | None = _option(
-        None, str, "FILE", "Thread the CDS through this alignment of their proteins."
+        None, _name, "FILE", "Thread the CDS through this alignment of their proteins."
     )
     trim: bool = _flag("Drop the one or two bases past the last whole codon.")
 
@@ -173,7 +180,7 @@ class Settings:
     means: bool = _flag("Also write means.tsv, with means over each alignment's pairs.")
     covariance: bool = _flag("Also write covariance.tsv, with covariances between pairs.")
     groups: str | None = _option(
-        None, str, "FILE", "Names and their groups: also give means within and between groups."
+        None, _name, "FILE", "Names and their groups: also give means within and between groups."
     )
 
     @property

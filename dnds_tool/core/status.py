@@ -82,6 +82,8 @@ class Note(IntFlag):
     NEGATIVE_DISTANCE = auto()
     FLAT_LIKELIHOOD = auto()
     POISSON_INTERVAL = auto()
+    UNBOUNDED_INTERVAL = auto()
+    BORDERLINE = auto()
     BOOTSTRAP_FAILURES = auto()
 
     @property
@@ -108,6 +110,8 @@ NOTE_MEANINGS = {
     Note.FEW_SYNONYMOUS: "dS rests on less than one synonymous difference, so omega says little",
     Note.NEGATIVE_DISTANCE: "the formula gave a distance below 0, which is reported as 0",
     Note.FLAT_LIKELIHOOD: "the data do not settle every parameter, so errors are missing",
-    Note.POISSON_INTERVAL: "dN is 0, so omega_high is the Poisson limit for no events",
+    Note.POISSON_INTERVAL: "dN is 0, so omega_high is the exact limit for no events",
+    Note.UNBOUNDED_INTERVAL: "dS may be 0, so the interval for omega has no upper end",
+    Note.BORDERLINE: "the interval and the test disagree about omega = 1; the evidence is weak",
     Note.BOOTSTRAP_FAILURES: "some bootstrap replicates gave no estimate and were left out",
 }

@@ -34,7 +34,9 @@ def read_groups(source: Source) -> dict[str, str]:
         name, group = name_in(cells[name_at]), name_in(cells[group_at])
         if groups.setdefault(name, group) != group:
             raise source.error(
-                number, f"'{name}' is in both '{groups[name]}' and '{group}'. Keep one."
+                number,
+                f"'{name}' is in both '{groups[name]}' and '{group}'. Give each name once, "
+                "with the name in the first column and its group in the second.",
             )
     if not groups:
         raise InputError(f"{source.label} has no line with a sequence's name and its group.")

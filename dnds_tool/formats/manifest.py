@@ -9,6 +9,7 @@ import yaml
 
 from dnds_tool.core import limits
 from dnds_tool.core.errors import InputError
+from dnds_tool.core.genetic_code import CODONS
 from dnds_tool.version import __version__
 
 TOOL = "dnds-tool"
@@ -28,6 +29,7 @@ class Manifest:
     shard: dict[str, Any] | None = None
     groups: dict[str, str] | None = None
     composition: dict[str, int] | None = None
+    inner_stops: list[str] | None = None
     # The rest describes the table, and is filled in as that is written.
     schema: str = ""
     schema_version: int = 1
@@ -58,8 +60,9 @@ _TYPES: dict[str, type] = {
     "shard": dict,
     "groups": dict,
     "composition": dict,
+    "inner_stops": list,
 }
-_OPTIONAL = ("shard", "groups", "composition")
+_OPTIONAL = ("shard", "groups", "composition", "inner_stops")
 
 
 def file_entry(role: str, name: str, sha256: str) -> dict[str, str]:
@@ -117,6 +120,8 @@ def read_manifest(path: Path) -> Manifest:
     for key in ("rows_by_status", "composition"):
         if not all(isinstance(count, int) for count in content.get(key, {}).values()):
             raise _damaged(path, key)
+    if not all(stop in CODONS for stop in content.get("inner_stops", [])):
+        raise _damaged(path, "inner_stops")
     return Manifest(**{key: content[key] for key in _TYPES if key in content})
 
 

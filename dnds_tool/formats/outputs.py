@@ -71,7 +71,17 @@ class Outputs:
             raise UsageError(
                 f"A table is a plain file with a manifest beside it: name it NAME.tsv, not {path}."
             )
+        self._check(path)
         self._check_manifest(manifest_path(path))
+        if (
+            path.suffix != ".tsv"
+            and path.is_file()
+            and path.stat().st_size
+            and not manifest_path(path).exists()
+        ):
+            raise UsageError(
+                f"{path} exists and is not one of our tables. Name the output NAME.tsv."
+            )
         return TableOutput(self, path, kind, columns or kind.select())
 
     def folder(self, path: Path) -> Path:

@@ -101,6 +101,9 @@ def _manifest_schema() -> Schema:
             inputs=typed("array", "the files that were split", items=file),
         ),
         "groups": mapping("each name's group, from --groups", "string"),
+        "inner_stops": typed(
+            "array", "the stop codons met inside sequences", items={"pattern": "^[TCAG]{3}$"}
+        ),
         "composition": mapping(
             "for the check of base composition: a sample of pairs, and sums over it in millionths "
             "of the K80 and TN93 distances and the SD of base frequencies at third positions",

@@ -24,6 +24,8 @@ class Method(ABC):
     citations: tuple[str, ...]
     uses_base_frequencies = False
     has_gamma = False
+    options: tuple[str, ...] = ()
+    """The settings that bear on this method, of those that bear on some methods only."""
     batch_pairs = 8192
     """How many pairs to take at once; fewer for a method that is slow or needs much memory."""
     site_columns: tuple[str, ...] = ()
@@ -85,7 +87,6 @@ class CodonMethod(Method):
     and so do ``omega`` and ``t`` unless the method gives them.
     """
 
-    has_kappa = False
     has_common_kappa_in_paml = False
     tests: tuple[str, ...] = ("z", "fisher")
 
@@ -104,7 +105,7 @@ class CodonMethod(Method):
 
     def pools_kappa(self, settings: Settings) -> bool:
         by_preset = settings.kappa == "preset" and self.has_common_kappa_in_paml
-        return self.has_kappa and (settings.kappa == "common" or by_preset)
+        return "kappa" in self.options and (settings.kappa == "common" or by_preset)
 
     def given_kappa(self, batch: Batch, settings: Settings) -> Floats | None:
         """Return each pair's fixed or common kappa, or None if it is to be estimated."""
@@ -113,7 +114,7 @@ class CodonMethod(Method):
         return batch.kappa[self.name] if self.pools_kappa(settings) else None
 
     def kappa_terms(self, batch: Batch, settings: Settings) -> Floats:
-        """Return finite terms (pairs, k) to be summed over an alignment, if ``has_kappa``."""
+        """Return finite terms (pairs, k) to be summed over an alignment, if it takes ``kappa``."""
         raise NotImplementedError
 
     def pooled_kappa(self, totals: Floats) -> Floats:

@@ -25,6 +25,7 @@ class _OneParameter(CodonMethod):
     """
 
     has_gamma = True
+    options: tuple[str, ...] = ("variance_form",)
 
     def sites(self, batch: Batch, settings: Settings) -> Estimates:
         sums = batch.tally(self.table(settings))
@@ -68,6 +69,7 @@ class NeiGojobori(_OneParameter):
     name = "ng86"
     title = "Nei & Gojobori (1986)"
     citations = (citations.NEI_GOJOBORI, citations.OTA_NEI)
+    options = ("variance_form", "stop_sites")
 
     def table(self, settings: Settings) -> CellTable:
         return _table(settings.genetic_code, settings.stop_sites, weighted=False)

@@ -34,9 +34,11 @@ class Nucleotide(NucleotideMethod):
         *citations: str,
         has_gamma: bool = True,
         uses_base_frequencies: bool = True,
+        options: tuple[str, ...] = (),
     ) -> None:
         self.model, self.name, self.title, self.citations = model, model.__name__, title, citations
         self.has_gamma, self.uses_base_frequencies = has_gamma, uses_base_frequencies
+        self.options = ("positions", *options)
 
     def needs_frame(self, settings: Settings) -> bool:
         return settings.positions != "all"

@@ -26,7 +26,7 @@ METHODS: dict[str, Method] = {
         LiWuLuo(),
         PamiloBianchiLi(),
         MiyataYasunaga(),
-        Nucleotide(models.t92, "Tamura (1992)", papers.TAMURA),
+        Nucleotide(models.t92, "Tamura (1992)", papers.TAMURA, options=("bulmer",)),
         Nucleotide(
             models.jc69, "Jukes & Cantor (1969)", papers.JUKES_CANTOR, uses_base_frequencies=False
         ),
@@ -54,6 +54,15 @@ def methods_of(settings: Settings) -> list[Method]:
 
 def codon_methods_of(settings: Settings) -> list[CodonMethod]:
     return [method for method in methods_of(settings) if isinstance(method, CodonMethod)]
+
+
+def idle_options(settings: Settings) -> dict[str, list[str]]:
+    """Return each setting that no chosen method uses, with the methods that would."""
+    users: dict[str, list[str]] = {}
+    for name, method in METHODS.items():
+        for option in method.options:
+            users.setdefault(option, []).append(name)
+    return {option: names for option, names in users.items() if not set(names) & {*settings.method}}
 
 
 def check_methods(settings: Settings) -> None:

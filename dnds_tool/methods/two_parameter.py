@@ -21,7 +21,7 @@ def proportions(rows: Estimates, kind: str) -> tuple[Floats, Floats]:
 class TwoParameter(CodonMethod):
     """Its variances take S and N as known (Ina, eq 18), and so dS and dN as independent."""
 
-    has_kappa = True
+    options = ("kappa",)
 
     @abstractmethod
     def corrected(self, rows: Estimates, kind: str, settings: Settings) -> Corrected:

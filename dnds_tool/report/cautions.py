@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from dnds_tool.core.faults import code_hint
 from dnds_tool.formats.manifest import Manifest
 from dnds_tool.formats.pair_tables import RESULTS
 from dnds_tool.methods.registry import METHODS
@@ -17,6 +18,9 @@ LEAST_RATIO = 0.95
 
 def cautions(findings: Findings) -> Iterator[Caution]:
     yield from _input_faults(findings.tallies)
+    stops = {stop for t in findings.tables if t.manifest for stop in t.manifest.inner_stops or []}
+    if hint := code_hint(sorted(stops)):
+        yield Caution("Check the genetic code", f"{hint} Those codons were left out.")
     yield from _saturation(findings.tallies)
     manifests = [t.manifest for t in findings.tables if t.manifest and t.kind.name == RESULTS.name]
     yield from _composition(manifests, findings.codon.tallies)

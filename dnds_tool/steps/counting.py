@@ -44,7 +44,7 @@ def _count(
         chunk = job.chunk(settings)
         parts = [chunk.rows(m, stage(m, chunk.batch(m), settings)) for m in methods]
         rows = encode_estimates(columns, chunk.keys, parts)
-        return rows, Summary.of(parts, chunk.stops)
+        return rows, Summary.of(parts, chunk.keys, chunk.stops)
 
     summary = Summary(files=[output])
     with Outputs(work.protected()) as outputs:

@@ -7,7 +7,7 @@ from pathlib import Path
 from dnds_tool.core.errors import InputError
 from dnds_tool.core.settings import COUNTING
 from dnds_tool.formats.estimate_rows import MethodRows, decode_rows, encode_estimates, same_pairs
-from dnds_tool.formats.manifest import Manifest, manifest_path
+from dnds_tool.formats.manifest import Manifest, is_manifest, manifest_path, read_manifest
 from dnds_tool.formats.outputs import Outputs
 from dnds_tool.formats.pair_tables import DIFFS, DISTANCE, SITES
 from dnds_tool.formats.table_reader import TableFile, open_table
@@ -22,6 +22,8 @@ from dnds_tool.steps.summary import Summary
 
 
 def distance(sites: Path, diffs: Path, output: Path, request: Request) -> Summary:
+    if _is_swapped(sites, diffs):
+        raise InputError(f"{sites} is a table of diffs and {diffs} one of sites. Swap them.")
     tables = [open_table(p, [k], request.allow_edited) for p, k in ((sites, SITES), (diffs, DIFFS))]
     both = f"{sites} and {diffs}"
     manifests = [table.manifest for table in tables if table.manifest]
@@ -51,7 +53,7 @@ def distance(sites: Path, diffs: Path, output: Path, request: Request) -> Summar
             MethodRows(m.name, correct(m, one.estimates, other.estimates, settings), one.messages)
             for m, one, other in zip(methods, counted, differing, strict=True)
         ]
-        return encode_estimates(columns, keys, parts), Summary.of(parts)
+        return encode_estimates(columns, keys, parts), Summary.of(parts, keys)
 
     summary = Summary(files=[output])
     protected = [path for table in tables for path in (table.path, manifest_path(table.path))]
@@ -84,6 +86,11 @@ def check_columns(table: TableFile, methods: Sequence[Method]) -> None:
         needed = [name for name in method.columns(table.kind.name) if name in defined]
         if lacking := [name for name in needed if name not in table.header]:
             raise InputError(f"{table.path} lacks columns of {method.name}: {', '.join(lacking)}.")
+
+
+def _is_swapped(sites: Path, diffs: Path) -> bool:
+    paths = [manifest_path(sites), manifest_path(diffs)]
+    return [read_manifest(p).schema for p in paths if is_manifest(p)] == [DIFFS.name, SITES.name]
 
 
 def _blocks(table: TableFile, rows: int) -> Iterator[bytes]:

@@ -15,6 +15,8 @@ from dnds_tool.formats.pair_tables import COVARIANCE, MEANS
 from dnds_tool.formats.table_writer import Cells, Labels, Rows, encode_rows
 from dnds_tool.methods.registry import codon_methods_of
 from dnds_tool.steps.chunks import Chunk
+from dnds_tool.steps.pairing import NameIndex
+from dnds_tool.steps.summary import counted
 from dnds_tool.uncertainty.means import MeanSums, PairTerms, covariances
 from dnds_tool.uncertainty.pairs import MEANED
 
@@ -51,6 +53,8 @@ class GeneTables:
         self.group_of = {name: self.group_names.index(g) for name, g in (groups or {}).items()}
         self.unseen = dict.fromkeys(self.group_of)
         """The names in the groups that no gene has had so far."""
+        self.ungrouped: dict[str, None] = {}
+        self.left_out = 0
 
     def checked(self, gene: Gene) -> Gene:
         if not gene.plan.is_whole:
@@ -60,6 +64,8 @@ class GeneTables:
             )
         for name in gene.names:
             self.unseen.pop(name, None)
+            if self.group_of and name not in self.group_of:
+                self.ungrouped[name] = None
         if self.settings.covariance:
             pairs, codons = gene.plan.size, max(map(len, gene.sequences)) // 3
             for size, limit, unit in (
@@ -72,6 +78,18 @@ class GeneTables:
                         f"over the limit of {limit:,}. Choose fewer pairs; --means has no limit."
                     )
         return gene
+
+    def warnings(self) -> Iterator[str]:
+        if self.unseen:
+            example = NameIndex(self.ungrouped, "the input").fault(next(iter(self.unseen))).message
+            yield f"--groups has {counted(len(self.unseen), 'unknown name')}: {example}"
+        if self.ungrouped:
+            yield (
+                f"No group is given for {counted(len(self.ungrouped), 'name')}, such as "
+                f"{next(iter(self.ungrouped))}. Those count only in the mean over all pairs."
+            )
+        if self.left_out:
+            yield f"The means leave out {counted(self.left_out, 'row')} without dS or dN."
 
     def sums(self, chunk: Chunk, parts: Sequence[MethodRows]) -> list[GeneSums]:
         """``parts`` are the codon methods' rows of the distance table."""
@@ -106,6 +124,7 @@ class GeneTables:
         if not rows:
             return Rows(b"", 0)
         names, group1, group2, method, sums = zip(*rows, strict=True)
+        self.left_out += sum(each.left_out for _, group, *_, each in rows if group == _ALL[0])
         groups = ["all", *self.group_names]
         summaries = [each.summary() for each in sums]
         cells: dict[str, Cells] = {

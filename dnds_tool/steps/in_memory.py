@@ -1,16 +1,18 @@
 """The whole chain for sequences or counts held in memory, with a DataFrame as its result."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dnds_tool.core.arrays import Floats
+from dnds_tool.core.arrays import Floats, Ints
 from dnds_tool.core.batch import Batch
 from dnds_tool.core.errors import InputError, UsageError
+from dnds_tool.core.faults import code_hint
 from dnds_tool.core.gene import Gene
-from dnds_tool.core.genetic_code import CODON_BASES
+from dnds_tool.core.genetic_code import CODON_BASES, CODONS
 from dnds_tool.core.settings import Settings, flag_of
 from dnds_tool.formats.estimate_rows import table_cells
 from dnds_tool.formats.table_reader import data_frame
@@ -18,21 +20,23 @@ from dnds_tool.formats.table_writer import Labels
 from dnds_tool.methods.registry import codon_methods_of, methods_of
 from dnds_tool.methods.stages import estimate
 from dnds_tool.steps import pairing
-from dnds_tool.steps.chunks import Chunk, jobs, pairs_in_job
+from dnds_tool.steps.chunks import Chunk, Job, jobs, pairs_in_job
 from dnds_tool.steps.request import Request
 from dnds_tool.steps.results import final_kinds
 from dnds_tool.steps.runner import ordered_map
 from dnds_tool.uncertainty.pairs import with_uncertainty
 
 
-def of_sequences(sequences: Mapping[str, str] | Sequence[str], request: Request) -> pd.DataFrame:
+def of_sequences(sequences: Mapping[str, Any] | Sequence[Any], request: Request) -> pd.DataFrame:
     settings = _settings(request, "pairs", "proteins")
     if isinstance(sequences, str) or not len(sequences):
         raise InputError("Give the sequences as a list, or as a mapping from their names.")
-    if not isinstance(sequences, Mapping):
-        sequences = {f"seq{number}": letters for number, letters in enumerate(sequences, 1)}
-    letters = ["".join(str(text).split()).encode(errors="replace") for text in sequences.values()]
-    gene = Gene("gene", list(map(str, sequences)), letters)
+    if isinstance(sequences, Mapping):
+        names, records = list(map(str, sequences)), list(sequences.values())
+    else:
+        records = list(sequences)
+        names = [str(getattr(record, "id", f"seq{n}")) for n, record in enumerate(records, 1)]
+    gene = Gene("gene", names, list(map(_letters, records)))
     if settings.reference is not None:
         gene = pairing.against_reference(gene, settings.reference)
     aligns = settings.align == "always"
@@ -40,7 +44,15 @@ def of_sequences(sequences: Mapping[str, str] | Sequence[str], request: Request)
         pairing.separate_pairs(pairing.with_partner(gene)) if aligns else [pairing.every_pair(gene)]
     )
     todo = jobs(genes, settings, aligns)
-    return _joined(ordered_map(lambda job: _frame(job.chunk(settings)), todo, request.threads))
+
+    def compute(job: Job) -> tuple[pd.DataFrame, Ints]:
+        chunk = job.chunk(settings)
+        return _frame(chunk), chunk.stops
+
+    frames, stops = zip(*ordered_map(compute, todo, request.threads), strict=True)
+    if hint := code_hint([CODONS[number] for number in np.flatnonzero(np.sum(stops, axis=0))]):
+        request.warn(hint)
+    return _joined(frames)
 
 
 def of_counts(counts: ArrayLike, request: Request) -> pd.DataFrame:
@@ -54,6 +66,15 @@ def of_counts(counts: ArrayLike, request: Request) -> pd.DataFrame:
     step = pairs_in_job(settings)
     starts = range(0, len(tables), step)
     return _joined(_frame(_chunk_of_counts(tables[n : n + step], n, settings)) for n in starts)
+
+
+def _letters(record: Any) -> bytes:
+    sequence = getattr(record, "seq", record)
+    return b"".join(
+        (
+            sequence if isinstance(sequence, bytes) else str(sequence).encode(errors="replace")
+        ).split()
+    )
 
 
 def _settings(request: Request, *unsupported: str) -> Settings:

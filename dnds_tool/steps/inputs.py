@@ -1,5 +1,6 @@
 """Opens a step's sequence inputs: their settings, their provenance and their genes."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -74,6 +75,7 @@ class Work:
             from dnds_tool.formats.groups import read_groups
 
             self.groups = read_groups(request.files["groups"])
+        self._warn()
 
     def genes(self) -> Iterator[Gene]:
         """Yield genes that each have at least one pair. Every call starts afresh."""
@@ -109,6 +111,16 @@ class Work:
     def protected(self) -> list[Path]:
         """Return the files that no output may replace."""
         return [*(source.path for source in self.sources), *self.request.protected()]
+
+    def _warn(self) -> None:
+        if self.settings.kappa == "common" and (self.aligns or self.known_pairs):
+            self.request.warn(
+                "--kappa common pools within an alignment, and here each pair is an alignment of "
+                "its own. To share one kappa, give it as a number."
+            )
+        paths = Counter(source.path.resolve() for source in self.sources)
+        if not self._list and (repeated := [path for path, count in paths.items() if count > 1]):
+            self.request.warn(f"{repeated[0].name} is given twice, so its rows are there twice.")
 
     def _fixed(self, before: dict[str, Any], earlier: Manifest) -> Sequence[str]:
         """Return the settings that the input already depends on."""

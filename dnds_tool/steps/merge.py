@@ -158,4 +158,12 @@ def _joined_manifest(tables: Sequence[TableFile]) -> Manifest:
     for manifest in manifests:
         composition.update(manifest.composition or {})
     read = [table.entry() for table in tables]
-    return Manifest("merge", first.settings, inputs, read, composition=dict(composition) or None)
+    stops = sorted({stop for manifest in manifests for stop in manifest.inner_stops or []})
+    return Manifest(
+        "merge",
+        first.settings,
+        inputs,
+        read,
+        composition=dict(composition) or None,
+        inner_stops=stops or None,
+    )

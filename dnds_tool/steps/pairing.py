@@ -56,7 +56,14 @@ def empty_gene(name: str, file: str) -> Gene:
 
 def against_reference(gene: Gene, reference: str) -> Gene:
     if reference not in gene.names:
-        gene = _extended(gene, {reference: NameIndex(gene.names, gene.name).fault(reference)})
+        gene = _extended(
+            gene,
+            {
+                reference: NameIndex(
+                    gene.names, f"{gene.name}, whose first name is {gene.names[0]}"
+                ).fault(reference)
+            },
+        )
     at = gene.names.index(reference)
     others = np.delete(np.arange(len(gene.names)), at)
     return _planned(gene, np.stack([np.full_like(others, at), others], axis=1))

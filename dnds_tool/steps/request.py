@@ -9,7 +9,7 @@ from dnds_tool.core.errors import InputError, UsageError
 from dnds_tool.core.settings import OPTIONS, Settings, check_api_version, flag_of, parse_options
 from dnds_tool.formats.manifest import Manifest
 from dnds_tool.formats.text import Source
-from dnds_tool.methods.registry import check_methods
+from dnds_tool.methods.registry import check_methods, idle_options
 from dnds_tool.steps.progress import Progress, silent
 
 _PAIR_WORDS = ("all", "adjacent")
@@ -30,6 +30,8 @@ class Request:
     fdr: bool = False
     no_report: bool = False
     progress: Progress = silent
+    warnings: list[str] = field(default_factory=list)
+    """What the user may not have meant. Steps add to it, and the caller shows it."""
 
     @staticmethod
     def of(command: str, config: Path | str | None = None, **options: Any) -> "Request":
@@ -71,7 +73,14 @@ class Request:
         if settings.proteins and settings.align == "always":
             raise UsageError("--proteins and --align always both make the alignment. Give one.")
         check_methods(settings)
+        for name, users in idle_options(settings).items():
+            if self.given.get(name, "preset") not in ("preset", OPTIONS[name].default):
+                self.warn(f"{flag_of(name)} has no effect here. It is for {', '.join(users)}.")
         return settings
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def protected(self) -> list[Path]:
         """Return the files that no output may replace."""

@@ -13,7 +13,7 @@ from dnds_tool.core.settings import Settings
 from dnds_tool.formats.columns import TableKind
 from dnds_tool.formats.estimate_rows import Keys, MethodRows, encode_estimates
 from dnds_tool.formats.manifest import Manifest
-from dnds_tool.formats.outputs import Outputs
+from dnds_tool.formats.outputs import Outputs, TableOutput
 from dnds_tool.formats.pair_tables import COVARIANCE, MEANS, NUCLEOTIDE, RESULTS, WINDOWS
 from dnds_tool.formats.table_writer import Labels, Rows
 from dnds_tool.methods.registry import codon_methods_of, methods_of
@@ -22,7 +22,7 @@ from dnds_tool.steps.chunks import Chunk, Job, jobs, pairs_in_job
 from dnds_tool.steps.gene_tables import GeneSums, GeneTables
 from dnds_tool.steps.inputs import Work
 from dnds_tool.steps.runner import ordered_map
-from dnds_tool.steps.summary import Summary, counted
+from dnds_tool.steps.summary import Summary
 from dnds_tool.uncertainty.composition import composition_sums
 from dnds_tool.uncertainty.pairs import with_uncertainty
 from dnds_tool.uncertainty.windows import windows_of
@@ -96,8 +96,8 @@ class Results:
             pairs += done.pairs
             request.progress(pairs, self._total if pairs <= (self._total or 0) else None)
         summary.check(request.strict, self.work.shard is not None)
-        self._check_groups(summary)
-        common = replace(manifest, groups=None)
+        self._remark(summary, tables.get(WINDOWS))
+        common = replace(manifest, groups=None, inner_stops=summary.inner_stops or None)
         for kind, table in tables.items():
             table.finish(
                 replace(common, composition=dict(composition) if kind is RESULTS else None)
@@ -116,7 +116,7 @@ class Results:
             chunk.rows(m, with_uncertainty(m, chunk.batch(m), part.estimates, settings))
             for m, part in zip(methods_of(settings), distances, strict=True)
         ]
-        done = _Done(len(chunk), Summary.of(parts, chunk.stops))
+        done = _Done(len(chunk), Summary.of(parts, chunk.keys, chunk.stops))
         names = {method.name for method in codon_methods_of(settings)}
         codon = [part for part in parts if part.method in names]
         if nucleotide := [part for part in parts if part.method not in names]:
@@ -170,12 +170,13 @@ class Results:
         for gene in arrived if self.settings.covariance else ():
             yield from ((COVARIANCE, rows) for rows in self.gene_tables.covariance_rows(gene))
 
-    def _check_groups(self, summary: Summary) -> None:
-        if self.gene_tables and self.gene_tables.unseen and not self.work.shard:
-            unseen = list(self.gene_tables.unseen)
-            summary.warnings.append(
-                f"--groups has {counted(len(unseen), 'name')} in no input, such as {unseen[0]}."
-            )
+    def _remark(self, summary: Summary, windows: TableOutput | None) -> None:
+        if windows:
+            statuses = ", ".join(f"{n:,} {word}" for word, n in windows.by_status.most_common())
+            summary.remarks.append(f"Windows: {statuses}")
+        if self.gene_tables and not self.work.shard:
+            for text in self.gene_tables.warnings():
+                self.work.request.warn(text)
 
 
 def _encoded(kind: TableKind, keys: Keys, parts: Sequence[MethodRows]) -> tuple[TableKind, Rows]:

@@ -43,5 +43,5 @@ def run(inputs: Sequence[Path | str], output: Path, request: Request) -> Summary
         summary.files = [output / path.name for path in summary.files]
     possible = [output / name for name in (*map(file_name, FINAL_KINDS), PAGE)]
     if stale := [path.name for path in possible if path.exists() and path not in summary.files]:
-        summary.warnings.append(f"Left in {output} from an earlier run: {', '.join(stale)}.")
+        request.warn(f"Left in {output} from an earlier run: {', '.join(stale)}.")
     return summary

@@ -75,7 +75,9 @@ def split(
                 outputs.remove(path)
                 outputs.remove(manifest_path(path))
     line = f"{counted(pairs, 'pair')} in {counted(len(tables), 'shard')}"
-    return Summary(warnings=[line], files=[table.path for table in tables])
+    if len(tables) < wanted and (work.settings.means or work.settings.covariance):
+        line += f", not {wanted:,}: --means and --covariance keep each alignment whole"
+    return Summary(remarks=[line], files=[table.path for table in tables])
 
 
 def _check_options(shards: int | None, pairs_per_shard: int | None, prefix: str) -> None:

@@ -1,7 +1,7 @@
 """What a step met, summed up by cause; and whether that makes the step a failure."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,10 +9,12 @@ import numpy as np
 
 from dnds_tool.core.arrays import Ints
 from dnds_tool.core.errors import InputError
-from dnds_tool.core.faults import codes_without
+from dnds_tool.core.faults import code_hint
 from dnds_tool.core.genetic_code import CODONS
 from dnds_tool.core.status import NOTE_MEANINGS, STATUS_MEANINGS, Note, Status
 from dnds_tool.formats.estimate_rows import MethodRows
+from dnds_tool.formats.table_writer import Labels
+from dnds_tool.steps.request import Request
 
 _EXAMPLES = {Status.MISSING_SEQUENCE: 5}
 
@@ -25,13 +27,15 @@ class Summary:
     examples: dict[Status, list[str]] = field(default_factory=dict)
     stops: Counter[int] = field(default_factory=Counter)
     """The stop codons met inside sequences."""
-    warnings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     """What was written, the main table first."""
 
     @staticmethod
-    def of(parts: Sequence[MethodRows], stops: Ints | None = None) -> "Summary":
-        summary = Summary()
+    def of(
+        parts: Sequence[MethodRows], keys: Mapping[str, Labels], stops: Ints | None = None
+    ) -> "Summary":
+        summary, gene = Summary(), keys["gene"]
         for _, rows, messages in parts:
             counts = np.bincount(rows.status)
             summary.statuses.update(
@@ -40,7 +44,9 @@ class Summary:
             for note in Note(int(np.bitwise_or.reduce(rows.notes))):
                 summary.notes[note] += int(np.count_nonzero(rows.notes & int(note)))
             for message, pair in {message: pair for pair, message in messages.items()}.items():
-                summary.give_examples(Status(rows.status[pair]), [message])
+                summary.give_examples(
+                    Status(rows.status[pair]), [f"{gene.words[gene.codes[pair]]}: {message}"]
+                )
         if stops is not None:
             summary.stops.update({int(n): int(stops[n]) for n in np.flatnonzero(stops)})
         return summary
@@ -74,7 +80,7 @@ class Summary:
         notes = [
             f"  {n:,} noted {note.word}: {NOTE_MEANINGS[note]}" for note, n in self.notes.items()
         ]
-        return [*head, *self.causes(), *notes, *self._code_hint(), *self.warnings]
+        return [*head, *self.causes(), *notes, *self.remarks]
 
     def causes(self) -> list[str]:
         lines = []
@@ -84,15 +90,13 @@ class Summary:
                 lines += [f"    {message}" for message in self.examples.get(status, [])]
         return lines
 
-    def _code_hint(self) -> list[str]:
-        if not self.stops or not (codes := codes_without(self.stops)):
-            return []
-        others = ", ".join(str(code.number) for code in codes[1:])
-        return [
-            f"The stops inside sequences ({', '.join(CODONS[n] for n in sorted(self.stops))}) are "
-            f"sense under --code {codes[0].number} ({codes[0].name})"
-            + (f", and also under {others}." if others else ".")
-        ]
+    @property
+    def inner_stops(self) -> list[str]:
+        return sorted(CODONS[number] for number in self.stops)
+
+    def warnings(self, request: Request) -> list[str]:
+        """Return what suggests that the input or the options are not what the user meant."""
+        return [*request.warnings, *filter(None, [code_hint(self.inner_stops)])]
 
 
 def counted(number: int, unit: str) -> str:

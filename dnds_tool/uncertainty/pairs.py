@@ -16,8 +16,7 @@ from dnds_tool.uncertainty.fisher import SMALLEST_P, fisher_exact
 from dnds_tool.uncertainty.significance import Z_95, normal_test
 
 MEANED = ("dS", "dN", "pS", "pN")
-_POISSON_LIMIT = -math.log(0.025)
-"""The upper end of the 95% interval for a Poisson mean, when no event was seen."""
+_LEVEL = 0.05
 
 
 def resampled(method: Method, batch: Batch, settings: Settings) -> dict[str, Floats]:
@@ -66,10 +65,9 @@ def _add_to_codon_rows(
         factor = np.exp(Z_95 * np.sqrt(np.maximum(of_log, 0)))
         low, high = omega / factor, omega * factor
     unchanged = omega == 0
-    sites = np.where(np.isnan(rows["N"]), 2 * rows["codons"], rows["N"])
     rows.note(unchanged, Note.POISSON_INTERVAL)
     low = np.where(unchanged, 0.0, low)
-    high = np.where(unchanged, ratio(_POISSON_LIMIT, sites * dS), high)
+    high = np.where(unchanged, ratio(_most_events(dS**2 / of_dS), rows["N"] * dS), high)
     if settings.test == "fisher":
         p_value = fisher_exact(*(rows[name] for name in ("Sd", "Nd", "S", "N")))
     elif p_value is None:
@@ -84,6 +82,19 @@ def _add_to_codon_rows(
     rows.put(np.isnan(omega), np.nan, "omega_low", "omega_high")
     rows.put(np.isnan(dS + dN) | (rows.status == Status.IDENTICAL), np.nan, "p_value")
     rows.put(rows.status == Status.IDENTICAL, 0.0, "dS_se", "dN_se")
+    rows.note((rows["omega_low"] >= 0) & np.isnan(rows["omega_high"]), Note.UNBOUNDED_INTERVAL)
+    excludes_one = (rows["omega_low"] > 1) | (rows["omega_high"] < 1)
+    has_both = ~np.isnan(rows["omega_low"] + rows["p_value"])
+    rows.note(has_both & (excludes_one != (rows["p_value"] < _LEVEL)), Note.BORDERLINE)
+
+
+def _most_events(others: Floats) -> Floats:
+    """Return the upper limit of a Poisson count of 0, whose ratio to another count is wanted.
+
+    Given their sum the two are binomial. Beside very many others the limit is -ln 0.025 = 3.69.
+    """
+    tail = -math.log(_LEVEL / 2)
+    return np.where(np.isfinite(others), others * np.expm1(tail / others), tail)
 
 
 def _standard_error(estimate: Floats, variance: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """Pairs at the edges get the status that says why, and keep what can be computed."""
 
-import math
 from itertools import permutations
 
 import pandas as pd
@@ -36,7 +35,10 @@ def test_only_synonymous_differences(method):
     assert (row.status, row.dN, row.omega, row.omega_low) == ("ok", 0, 0, 0)
     assert row.dS > 0
     assert "poisson_interval" in row.notes
-    assert math.exp(-row.omega_high * row.dS * row.N) == pytest.approx(0.025)
+    # At the limit, the chance that all of the changes are synonymous is 2.5%.
+    changes = (row.dS / row.dS_se) ** 2
+    odds_of_nonsynonymous = row.omega_high * row.N * row.dS / changes
+    assert (1 + odds_of_nonsynonymous) ** -changes == pytest.approx(0.025)
 
 
 @pytest.mark.parametrize("method", CODON)

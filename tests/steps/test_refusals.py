@@ -24,7 +24,8 @@ def counted(tool):
 @pytest.mark.parametrize(
     ("before", "line", "message"),
     [
-        (None, "distance --sites d.tsv --diffs s.tsv -o x.tsv", "table of diffs, and one of sites"),
+        (None, "distance --sites d.tsv --diffs s.tsv -o x.tsv", "Swap them"),
+        (None, "distance --sites d.tsv --diffs d.tsv -o x.tsv", "of diffs, and one of sites"),
         (None, "distance --sites big.fa --diffs d.tsv -o x.tsv", "not one of dnds-tool's tables"),
         (None, "sites s.tsv -o x.tsv", "is a sites table, and sequences are needed"),
         (None, f"{DISTANCE} --code 2", "--code 1, not --code 2"),

@@ -34,7 +34,7 @@ class Gy94(CodonMethod):
     title = "Maximum likelihood (Goldman & Yang 1994)"
     citations = (papers.GOLDMAN_YANG, papers.YANG_NIELSEN)
     uses_base_frequencies = True
-    has_kappa = True
+    options = ("kappa", "codon_freq")
     tests = ("z", "lrt")
     batch_pairs = 256
     site_columns = ("frequencies",)

@@ -3,7 +3,7 @@ tool_version: 0.1.0
 schema: results
 schema_version: 1
 step: variance
-sha256: 0928d611937e7f298c99561aa17658059dcf3144ba4bb31e5a3e89afde7cabc5
+sha256: 753fe4c1b2cdb8570e9be162534f3288aa90295d48a3d7fea7614ab2ed8ed00b
 rows: 12
 rows_by_status:
   ok: 9

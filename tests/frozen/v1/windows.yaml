@@ -3,7 +3,7 @@ tool_version: 0.1.0
 schema: windows
 schema_version: 1
 step: variance
-sha256: 02fcff28f27f9dbd54c7acda57f77970c3e7f93f34b508a479201835d291c607
+sha256: bf2900f2bc659243eb8d0fdd8cfc79a1a645998f0dae17d3e5ffb0c18685d0f5
 rows: 21
 rows_by_status:
   ok: 18

@@ -28,7 +28,7 @@ inputs: []
 tables:
 - role: results
   name: results.tsv
-  sha256: ce5f26cee3305bd439cd117e4d738465133814984586bd5418141c4b83ce5de6
+  sha256: 81bbfd63b6a54b9c33157bab2f73bfa43a80eefe9fd2e6a9a79af38b3b9a002e
 - role: truth
   name: truth.tsv
   sha256: 967e677239df93a18863de5c00dbf2e03cf816a51c97ae807a37f35354839051

@@ -3,7 +3,7 @@ tool_version: 0.1.0
 schema: results
 schema_version: 1
 step: run
-sha256: ce5f26cee3305bd439cd117e4d738465133814984586bd5418141c4b83ce5de6
+sha256: 81bbfd63b6a54b9c33157bab2f73bfa43a80eefe9fd2e6a9a79af38b3b9a002e
 rows: 3
 rows_by_status:
   ok: 3
