@@ -40,13 +40,15 @@ def _in_parallel(
     pool = ProcessPoolExecutor(workers, context, _start_worker, (function, lifeline))
     waiting: deque[Future[_Result]] = deque()
     try:
-        for item in items:
-            if sum(not future.done() for future in waiting) < 2 * workers:
+        for item, following in _looking_ahead(items, 2):
+            # A queue keeps the workers busy through a slow item here. It shortens at the end,
+            # or this process would finish first and wait.
+            if sum(not future.done() for future in waiting) < 2 * workers - 1 + following:
                 waiting.append(pool.submit(_compute, item))
             else:
                 waiting.append(Future())
                 waiting[-1].set_result(function(item))
-            while waiting and (waiting[0].done() or len(waiting) > 6 * workers):
+            while waiting and (waiting[0].done() or len(waiting) > 8 * workers):
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
@@ -59,6 +61,14 @@ def _in_parallel(
         for end in lifeline:
             os.close(end)
         pool.shutdown()
+
+
+def _looking_ahead(items: Iterator[_Item], most: int) -> Iterator[tuple[_Item, int]]:
+    """Yield each item with the number that follow it, counted up to ``most``."""
+    ahead = deque(islice(items, most + 1))
+    while ahead:
+        yield ahead.popleft(), len(ahead)
+        ahead.extend(islice(items, 1))
 
 
 def _start_worker(function: Callable[[Any], Any], lifeline: tuple[int, int]) -> None:
