@@ -173,13 +173,17 @@ def t_and_omega(row):
     return t, max(row["dN"] / row["dS"], 1e-5) if row["dS"] else 99
 
 
-def rounds(pairs, code, kappa, t, omega):
-    """A pathway weighs its probability under the current t and omega, which it then moves."""
+def weighted_round(pairs, code, kappa, t, omega):
+    """A pathway weighs its probability under the current t and omega."""
     pi = observed_frequencies(pairs, code)
     sites, frequencies = count_sites(pairs, code, pi, kappa)
+    P = transition_probabilities(pi, code, t, kappa, omega)
+    return one_round(pairs, code, sites, frequencies, partial(step_probability, P))
+
+
+def rounds(pairs, code, kappa, t, omega):
     while True:
-        P = transition_probabilities(pi, code, t, kappa, omega)
-        row = one_round(pairs, code, sites, frequencies, partial(step_probability, P))
+        row = weighted_round(pairs, code, kappa, t, omega)
         if row["dS"] is None or row["dN"] is None:
             return
         yield row

@@ -110,8 +110,7 @@ class YangNielsen(YangNielsenEqual):
         result = converge(weighting, sites, np.array([sums[kind] for kind in KINDS]))
         kinds = dict(zip(KINDS, result.differences, strict=True))
         rows = difference_columns(kinds, sums["no_pathway"])
-        # At the edge of F84's range the estimate jumps between models and has no fixed point.
-        rows.mark(result.near_saturation, Status.SATURATED)
+        rows.mark(result.saturated, Status.SATURATED)
         rows.mark(result.unsettled, Status.NOT_CONVERGED)
         return rows
 

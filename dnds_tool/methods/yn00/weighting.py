@@ -24,6 +24,8 @@ _SLOW_TOLERANCE = 1e-10
 """For a pair that is still moving after the accelerated rounds, a small move proves less."""
 _ACCELERATED_ROUNDS = 8
 _ROUNDS = 300
+_MOST_JUMPS = 8
+"""In simulations, dS changed its model at most once in a pair that went on to settle."""
 _LONGEST_STEP = 0.25
 
 
@@ -114,14 +116,15 @@ class Converged(NamedTuple):
     differences: Floats
     """Shape (4, pairs)."""
     unsettled: Bools
-    near_saturation: Bools
-    """Whether F84 failed for dS in the last rounds of a pair that did not settle."""
+    saturated: Bools
+    """Whether F84 kept failing for dS, which therefore did not settle."""
 
 
 def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged:
     """Iterate weights and estimates to their fixed point, from Jukes-Cantor on equal weights."""
     differences = equal.copy()
     near_saturation = np.zeros(len(sites), bool)
+    last_model, jumps = np.zeros((2, len(sites)), np.intp)
     rows = np.flatnonzero((weighting.cells > 0) & (sites["S"] + sites["N"] > 0))
     start = (
         jukes_cantor(ratio(equal[0] + equal[1], sites["S"]))[0],
@@ -134,14 +137,19 @@ def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged
         if not len(rows):
             break
         counts: Floats = equal[:, rows] + weighting.excess(rows, *np.exp(point))
-        image, fell_back = _implied_point(sites.select(rows), counts)
-        near_saturation[rows] |= fell_back & (round_number > _ROUNDS // 2)
+        # At the edge of F84's range dS jumps between models, and has no fixed point.
+        at_edge = jumps[rows] >= _MOST_JUMPS
+        image, model = _implied_point(sites.select(rows), counts, at_edge)
+        near_saturation[rows] |= (model > 0) & (round_number > _ROUNDS // 2)
+        jumps[rows] += (model != last_model[rows]) & (round_number > 0)
+        last_model[rows] = model
         residual = image - point
         history = [*history[-2:], (residual, image, counts)]
         if round_number < _ACCELERATED_ROUNDS:
             point, counts = _extrapolated(history)
         else:
             pace[:, rows] = _next_pace(pace[:, rows], history[-2][0], residual)
+            pace[:, rows[at_edge]] = 1
             point = point + np.clip(pace[:, rows] * residual, -_LONGEST_STEP, _LONGEST_STEP)
         point[1] = np.clip(point[1], *np.log([_MIN_OMEGA, _MAX_OMEGA]))
         differences[:, rows] = _at_the_limit(counts, np.exp(image[1]))
@@ -151,7 +159,8 @@ def converge(weighting: Weighting, sites: Estimates, equal: Floats) -> Converged
         history = [(a[:, moving], b[:, moving], c[:, moving]) for a, b, c in history]
     unsettled = np.zeros(len(sites), bool)
     unsettled[rows] = True
-    return Converged(np.maximum(differences, 0), unsettled, near_saturation & unsettled)
+    saturated = (jumps >= _MOST_JUMPS) | (near_saturation & unsettled)
+    return Converged(np.maximum(differences, 0), unsettled, saturated)
 
 
 def _next_pace(pace: Floats, before: Floats, now: Floats) -> Floats:
@@ -169,12 +178,13 @@ def _at_the_limit(counts: Floats, omega: Floats) -> Floats:
     return np.concatenate([syn - moved, non + moved])
 
 
-def _implied_point(sites: Estimates, counts: Floats) -> tuple[Floats, Bools]:
-    """Return log t and log omega for these differences, and whether dS needed a simpler model."""
+def _implied_point(sites: Estimates, counts: Floats, saturated: Bools) -> tuple[Floats, Ints]:
+    """Return log t and log omega for these differences, and dS's model: F84 is 0, none is 3."""
     rows = Estimates.of(**sites.values, **dict(zip(KINDS, counts, strict=True)))
     syn, non = fit_sites(rows, "S"), fit_sites(rows, "N")
-    point = np.log(model_parameters(sites, syn.distance.value, non.distance.value))
-    return point, syn.by_k80 | syn.by_jc69 | np.isnan(syn.distance.value)
+    dS = np.where(saturated, np.nan, syn.distance.value)
+    point = np.log(model_parameters(sites, dS, non.distance.value))
+    return point, np.where(np.isnan(dS), 3, syn.by_k80 + 2 * syn.by_jc69)
 
 
 def _extrapolated(history: list[tuple[Floats, Floats, Floats]]) -> tuple[Floats, Floats]:
