@@ -1,23 +1,21 @@
 """Print the benchmark's tables as Markdown. Run it while nothing else does."""
 
 import argparse
+import compileall
 import shutil
 import subprocess
 import sys
-from functools import cache
 from pathlib import Path
 
 from benchmarks import paml, workloads
-from benchmarks.measure import TOOL, Cost, measure
+from benchmarks.measure import TOOL, Command, in_turns
 
-FOLDER = Path(__file__).resolve().parent.parent / "build" / "bench"
-REPEATS = 3
+ROOT = Path(__file__).resolve().parent.parent
+FOLDER = ROOT / "build" / "bench"
 
 
-def run(*arguments: str | Path, repeats: int = REPEATS) -> Cost:
-    return measure(
-        [TOOL, "run", *arguments, "-o", "out", "--no-report", "--quiet"], FOLDER, repeats
-    )
+def run(table: Path, method: str) -> Command:
+    return [TOOL, "run", table, "-m", method, "-o", "out", "--no-report", "--quiet"]
 
 
 def row(*cells: object) -> None:
@@ -38,36 +36,21 @@ def against_paml() -> None:
         "scan, 2,000 pairs": (workloads.scan(FOLDER, 2_000), 2_000),
         "all pairs": (workloads.alignment(FOLDER, 1_000), 499_500),
     }
-    peers = {
-        "yn00": (paml.YN00, 1),
-        "yn00, weighted": (paml.YN00_WEIGHTED, 10),
-        "codeml": (paml.CODEML, 10),
-    }
-
-    @cache
-    def peer_speed(peer: str, workload: str) -> float:
-        program, every = peers[peer]
-        repeats = 1 if workload == "all pairs" else REPEATS
-        return paml.pairs_per_second(program, tables[workload][0], FOLDER / "paml", every, repeats)
-
     heading("method", "workload", "pairs per CPU-second", "PAML", "its pairs", "times", "floor")
-    for method, workload, peer, floor in (
-        *((method, "scan", "yn00", 4) for method in ("ng86", "ina1", "pbl93", "yn00-equal")),
-        ("ng86", "all pairs", "yn00", 12),
-        ("yn00", "scan", "yn00, weighted", 4),
-        ("gy94", "scan, 2,000 pairs", "codeml", 20),
+    for methods, workload, title, peer, every, rounds, floor in (
+        (["ng86", "ina1", "pbl93", "yn00-equal"], "scan", "yn00", paml.YN00, 1, 9, 4),
+        (["ng86"], "all pairs", "yn00", paml.YN00, 1, 3, 12),
+        (["yn00"], "scan", "yn00, weighted", paml.YN00_WEIGHTED, 10, 5, 4),
+        (["gy94"], "scan, 2,000 pairs", "codeml", paml.CODEML, 10, 5, 20),
     ):
         table, pairs = tables[workload]
-        ours, theirs = pairs / run(table, "-m", method).cpu, peer_speed(peer, workload)
-        row(
-            f"`{method}`",
-            workload,
-            f"{ours:,.0f}",
-            peer,
-            f"{theirs:,.0f}",
-            f"{ours / theirs:.1f}",
-            floor,
-        )
+        command, its_pairs = paml.prepare(peer, table, FOLDER / "paml", every)
+        commands = [command, *(run(table, method) for method in methods)]
+        its_cost, *costs = in_turns(commands, FOLDER / "paml", rounds)
+        for method, cost in zip(methods, costs, strict=True):
+            ours, theirs = pairs / cost.cpu, its_pairs / its_cost.cpu
+            times = f"{ours / theirs:.1f}"
+            row(f"`{method}`", workload, f"{ours:,.0f}", title, f"{theirs:,.0f}", times, floor)
 
 
 def threads() -> None:
@@ -81,7 +64,8 @@ def threads() -> None:
         "`align`": ("align", *cds, "-o", "aligned.tsv"),
         "CDS to `yn00` results and report": ("run", *cds, "-o", "out"),
     }.items():
-        one, two = (measure([TOOL, *command, "--quiet", "--threads", n], FOLDER) for n in "12")
+        commands = [[TOOL, *command, "--quiet", "--threads", count] for count in "12"]
+        one, two = in_turns(commands, FOLDER, 3)
         cores = f"{one.cpu / one.wall:.2f}, {two.cpu / two.wall:.2f}"
         row(title, f"{one.wall:.1f}", f"{two.wall:.1f}", f"{one.wall / two.wall:.2f}", cores)
 
@@ -89,34 +73,34 @@ def threads() -> None:
 def start_up() -> None:
     pair = next(workloads.genes(workloads.scan(FOLDER, 2_000)))
     (FOLDER / "pair.fa").write_text(f">a\n{pair[0]}\n>b\n{pair[1]}\n")
+    commands = {
+        "--version": "",
+        "sites": "pair.fa -o sites.tsv --quiet",
+        "diffs": "pair.fa -o diffs.tsv --quiet",
+        "distance": "--sites sites.tsv --diffs diffs.tsv -o distance.tsv --quiet",
+        "variance": "pair.fa --distance distance.tsv -o results.tsv --quiet",
+        "run --no-report": "pair.fa -o out --quiet",
+        "run": "pair.fa -o out --quiet",
+    }
+    costs = in_turns([[TOOL, *" ".join(words).split()] for words in commands.items()], FOLDER, 9)
     heading("command, on one pair", "s")
-    for command in (
-        "--version",
-        "sites pair.fa -o sites.tsv --quiet",
-        "diffs pair.fa -o diffs.tsv --quiet",
-        "distance --sites sites.tsv --diffs diffs.tsv -o distance.tsv --quiet",
-        "variance pair.fa --distance distance.tsv -o results.tsv --quiet",
-        "run pair.fa -o out --no-report --quiet",
-        "run pair.fa -o out --quiet",
-    ):
-        title = " ".join(
-            word for word in command.split() if word in (command.split()[0], "--no-report")
-        )
-        row(f"`{title}`", f"{measure([TOOL, *command.split()], FOLDER, 5).wall:.2f}")
+    for title, cost in zip(commands, costs, strict=True):
+        row(f"`{title}`", f"{cost.wall:.2f}")
 
 
 def scaling() -> None:
     heading("workload", "method", "pairs", "CPU s", "µs a pair", "peak MB")
     scans = [(workloads.scan(FOLDER, pairs), pairs) for pairs in (20_000, 200_000)]
-    alignments = [(workloads.alignment(FOLDER, n), n * (n - 1) // 2) for n in (1_000, 3_163)]
+    alignment = workloads.alignment(FOLDER, 1_000)
+    alignments = [(workloads.repeated(alignment, n), n * (n - 1) // 2) for n in (1_000, 3_163)]
     for workload, method, tables in (
         ("scan", "ng86", scans),
         ("scan", "yn00", scans),
         ("scan", "gy94", [(workloads.scan(FOLDER, 2_000), 2_000), scans[0]]),
         ("all pairs", "ng86", alignments),
     ):
-        for table, pairs in tables:
-            cost = run(table, "-m", method, repeats=1)
+        costs = in_turns([run(table, method) for table, _ in tables], FOLDER, 1)
+        for (_, pairs), cost in zip(tables, costs, strict=True):
             each = f"{1e6 * cost.cpu / pairs:,.1f}"
             row(
                 workload,
@@ -137,6 +121,7 @@ def main() -> None:
     if unknown := set(chosen) - parts.keys():
         parser.error(f"there is no part named {unknown.pop()}")
     FOLDER.mkdir(parents=True, exist_ok=True)
+    compileall.compile_dir(ROOT / "dnds_tool", quiet=1)  # as pip does when it installs a wheel
     # In a process of its own: a child's peak memory starts from its parent's.
     kernel = "import numpy, threadpoolctl as t; print(numpy.__version__, t.threadpool_info())"
     subprocess.run([sys.executable, "-c", kernel], check=True)

@@ -6,9 +6,11 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 TOOL = str(Path(sys.executable).with_name("dnds-tool"))
+Command = Sequence[str | Path]
 
 
 class Cost(NamedTuple):
@@ -18,12 +20,13 @@ class Cost(NamedTuple):
     """Peak resident memory of the largest process."""
 
 
-def measure(command: Sequence[str | Path], folder: Path, repeats: int = 1) -> Cost:
-    """Return the cost of the quickest of several runs, which other work disturbed least."""
-    return min((_once(command, folder) for _ in range(repeats)), key=lambda cost: cost.wall)
+def in_turns(commands: Sequence[Command], folder: Path, rounds: int) -> list[Cost]:
+    """Return each command's median cost. Taking turns spreads a machine's slow spells over all."""
+    costs = [[measure(command, folder) for command in commands] for _ in range(rounds)]
+    return [Cost(*map(median, zip(*runs, strict=True))) for runs in zip(*costs, strict=True)]
 
 
-def _once(command: Sequence[str | Path], folder: Path) -> Cost:
+def measure(command: Command, folder: Path) -> Cost:
     start = time.perf_counter()
     child = subprocess.Popen(
         command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL

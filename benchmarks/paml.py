@@ -1,10 +1,10 @@
-"""PAML's speed at its best: one process, all pairs as data sets of one file, least output."""
+"""PAML at its best: one process, all pairs as data sets of one file, least output."""
 
 from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 
-from benchmarks.measure import measure
+from benchmarks.measure import Command
 from benchmarks.workloads import genes
 
 _COMMON = {"seqfile": "in.phy", "outfile": "out.txt", "noisy": 0, "verbose": 0, "icode": 0}
@@ -18,8 +18,8 @@ CODEML: Peer = (
 )
 
 
-def pairs_per_second(peer: Peer, table: Path, folder: Path, every: int, repeats: int) -> float:
-    """Run a program on every so many of a table's genes."""
+def prepare(peer: Peer, table: Path, folder: Path, every: int) -> tuple[Command, int]:
+    """Write the input for every so many of a table's genes. Return the command and its pairs."""
     program, options = peer
     folder.mkdir(exist_ok=True)
     data_sets = pairs = 0
@@ -33,4 +33,4 @@ def pairs_per_second(peer: Peer, table: Path, folder: Path, every: int, repeats:
     (folder / "run.ctl").write_text(
         "".join(f"{key} = {value}\n" for key, value in settings.items())
     )
-    return pairs / measure([program, "run.ctl"], folder, repeats).cpu
+    return [program, "run.ctl"], pairs

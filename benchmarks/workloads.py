@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Iterator
-from itertools import groupby, islice
+from itertools import cycle, groupby, islice
 from pathlib import Path
 
 from benchmarks.measure import TOOL, measure
@@ -32,6 +32,15 @@ def alignment(folder: Path, sequences: int) -> Path:
 
     keys = f"codons: 500\nreplicates: 1\nkappa: 3\nomega: 0.3\ntree: '{clade(1, sequences)};'\n"
     return _simulated(folder / f"alignment-{sequences}", keys)
+
+
+def repeated(table: Path, sequences: int) -> Path:
+    """An alignment of more sequences than ``simulate`` draws: those of a table, over again."""
+    path = table.with_name(f"repeated-{sequences}.fa")
+    with path.open("w") as file:
+        for number, letters in enumerate(islice(cycle(next(genes(table))), sequences)):
+            file.write(f">s{number}\n{letters}\n")
+    return path
 
 
 def genes(table: Path) -> Iterator[list[str]]:
