@@ -1,99 +1,27 @@
 """Every option that shapes a result. One definition feeds the command line, API and manifests."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from dnds_tool.core import limits
+from dnds_tool.core import limits, option_values
 from dnds_tool.core.errors import UsageError, suggest
 from dnds_tool.version import INTERFACE_VERSIONS, __version__
 
 if TYPE_CHECKING:
     from dnds_tool.core.genetic_code import GeneticCode
 
-_Parser = Callable[[Any], Any]
 
-
-def _choice(*choices: str) -> _Parser:
-    def parse(value: Any) -> str:
-        word = str(value).strip().lower().replace("_", "-")
-        if word not in choices:
-            raise ValueError(f"'{value}' is not one of its values. {suggest(word, choices)}")
-        return word
-
-    return parse
-
-
-def _number(low: float, high: float) -> _Parser:
-    def parse(value: Any) -> float:
-        try:
-            number = float(str(value))
-        except ValueError:
-            number = math.nan
-        if not low <= number <= high:
-            raise ValueError(f"'{value}' is not a number from {low:g} to {high:g}.")
-        return number
-
-    return parse
-
-
-def _whole_number(low: int, high: int) -> _Parser:
-    def parse(value: Any) -> int:
-        number = int(value) if isinstance(value, float) and value.is_integer() else value
-        text = str(number).strip()
-        if not (text.isdecimal() and len(text) < 30 and low <= int(text) <= high):
-            raise ValueError(f"'{value}' is not a whole number from {low:,} to {high:,}.")
-        return int(text)
-
-    return parse
-
-
-def _switch(value: Any) -> bool:
-    return _choice("true", "yes", "false", "no")(value) in ("true", "yes")
-
-
-def _methods(value: Any) -> tuple[str, ...]:
-    words = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-    names = words.lower().replace("_", "-").replace(",", " ").split()
-    if not names:
-        raise ValueError("no method is named.")
-    return tuple(dict.fromkeys(names))
-
-
-def _name(value: Any) -> str:
-    if not isinstance(value, str | int | float | PathLike):
-        raise ValueError(f"it takes a name or a file's path, not a {type(value).__name__}.")
-    return str(value)
-
-
-def _code(value: Any) -> int:
-    from dnds_tool.core.genetic_code import genetic_code
-
-    return genetic_code(value).number
-
-
-def _kappa(value: Any) -> str | float:
-    word = str(value).strip().lower()
-    if word in ("pair", "common", "preset"):
-        return word
-    try:
-        return float(_number(0.001, 999)(value))
-    except ValueError:
-        raise ValueError(f"'{value}' is not pair, common or a number from 0.001 to 999.") from None
-
-
-def _option(default: Any, parse: _Parser, values: str, meaning: str) -> Any:
+def _option(default: Any, parse: option_values.Parser, values: str, meaning: str) -> Any:
     return field(default=default, metadata={"parse": parse, "values": values, "meaning": meaning})
 
 
 def _one_of(meaning: str, *choices: str) -> Any:
-    return _option(choices[0], _choice(*choices), "|".join(choices), meaning)
+    return _option(choices[0], option_values.choice(*choices), "|".join(choices), meaning)
 
 
 def _flag(meaning: str) -> Any:
-    return _option(False, _switch, "", meaning)
+    return _option(False, option_values.switch, "", meaning)
 
 
 @dataclass(frozen=True)
@@ -102,15 +30,17 @@ class Settings:
 
     method: tuple[str, ...] = _option(
         ("yn00",),
-        _methods,
+        option_values.methods,
         "NAME,...",
         "yn00 (default), yn00-equal, gy94, ng86, ina1, ina2, lwl85, pbl93, my80; or the nucleotide "
         "distances t92, jc69, k80, k3st, tn84, tk81, gin82, f84, tn93. Several with commas.",
     )
-    code: int = _option(1, _code, "CODE", "NCBI genetic code, by number or name; 1 by default.")
+    code: int = _option(
+        1, option_values.code, "CODE", "NCBI genetic code, by number or name; 1 by default."
+    )
     kappa: str | float = _option(
         "pair",
-        _kappa,
+        option_values.kappa,
         "pair|common|NUMBER",
         "Estimate the transition/transversion rate ratio for each pair, once for each alignment, "
         "or fix it.",
@@ -126,20 +56,25 @@ class Settings:
         "Codon positions that nucleotide distances use.", "all", "1", "2", "3", "12", "4fold"
     )
     preset: str | None = _option(
-        None, _choice("paml"), "paml", "Set every convention so that the numbers are PAML's."
+        None,
+        option_values.choice("paml"),
+        "paml",
+        "Set every convention so that the numbers are PAML's.",
     )
     gamma: float | None = _option(
-        None, _number(0.05, 1e6), "SHAPE", "Gamma-distributed rates, for dN or d."
+        None, option_values.number(0.05, 1e6), "SHAPE", "Gamma-distributed rates, for dN or d."
     )
     bulmer: bool = _flag("Use Bulmer's form of t92, for sequences that differ in G+C.")
 
     pairs: str = _option(
         "all",
-        _name,
+        option_values.name,
         "all|adjacent|FILE",
         "Every pair within each alignment, records two by two, or a file of pairs or families.",
     )
-    reference: str | None = _option(None, _name, "NAME", "Compare this sequence with every other.")
+    reference: str | None = _option(
+        None, option_values.name, "NAME", "Compare this sequence with every other."
+    )
     align: str = _one_of(
         "auto aligns the listed pairs when the sequences differ in length.",
         "auto",
@@ -147,7 +82,7 @@ class Settings:
         "never",
     )
     proteins: str | None = _option(
-        None, _name, "FILE", "Thread the CDS through this alignment of their proteins."
+        None, option_values.name, "FILE", "Thread the CDS through this alignment of their proteins."
     )
     trim: bool = _flag("Drop the one or two bases past the last whole codon.")
 
@@ -160,27 +95,32 @@ class Settings:
     )
     bootstrap: int | None = _option(
         None,
-        _whole_number(2, limits.BOOTSTRAP_REPLICATES),
+        option_values.whole_number(2, limits.BOOTSTRAP_REPLICATES),
         "N",
         "Take errors and intervals from N resamplings of the codon columns.",
     )
-    seed: int = _option(1, _whole_number(0, 2**63 - 1), "N", "Seed of the bootstrap; 1 by default.")
+    seed: int = _option(
+        1, option_values.whole_number(0, 2**63 - 1), "N", "Seed of the bootstrap; 1 by default."
+    )
     window: int | None = _option(
         None,
-        _whole_number(1, limits.CODONS_IN_SEQUENCE),
+        option_values.whole_number(1, limits.CODONS_IN_SEQUENCE),
         "CODONS",
         "Also write windows.tsv, with estimates in windows of this width.",
     )
     window_step: int | None = _option(
         None,
-        _whole_number(1, limits.CODONS_IN_SEQUENCE),
+        option_values.whole_number(1, limits.CODONS_IN_SEQUENCE),
         "CODONS",
         "Distance between windows; by default their width.",
     )
     means: bool = _flag("Also write means.tsv, with means over each alignment's pairs.")
     covariance: bool = _flag("Also write covariance.tsv, with covariances between pairs.")
     groups: str | None = _option(
-        None, _name, "FILE", "Names and their groups: also give means within and between groups."
+        None,
+        option_values.name,
+        "FILE",
+        "Names and their groups: also give means within and between groups.",
     )
 
     @property
@@ -206,20 +146,27 @@ CORRECTING = (*COUNTING, "gamma", "bulmer")
 
 
 class RunOption(NamedTuple):
-    parse: _Parser
+    parse: option_values.Parser
     meaning: str
 
 
 RUN_OPTIONS = {
-    "threads": RunOption(_whole_number(1, 1024), "Use at most this many cores; 1 by default."),
-    "strict": RunOption(_switch, "Fail, and write nothing, if any pair lacks an estimate."),
-    "allow_edited": RunOption(_switch, "Read a table that does not match its manifest."),
-    "quiet": RunOption(_switch, "Print nothing but errors."),
-    "api_version": RunOption(
-        _whole_number(0, 10**9), "Exit with 2 unless the command honours this interface version."
+    "threads": RunOption(
+        option_values.whole_number(1, 1024), "Use at most this many cores; 1 by default."
     ),
-    "fdr": RunOption(_switch, "Add a Benjamini-Hochberg q_value, within each method."),
-    "no_report": RunOption(_switch, "Write the tables alone, without report.html."),
+    "strict": RunOption(
+        option_values.switch, "Fail, and write nothing, if any pair lacks an estimate."
+    ),
+    "allow_edited": RunOption(
+        option_values.switch, "Read a table that does not match its manifest."
+    ),
+    "quiet": RunOption(option_values.switch, "Print nothing but errors."),
+    "api_version": RunOption(
+        option_values.whole_number(0, 10**9),
+        "Exit with 2 unless the command honours this interface version.",
+    ),
+    "fdr": RunOption(option_values.switch, "Add a Benjamini-Hochberg q_value, within each method."),
+    "no_report": RunOption(option_values.switch, "Write the tables alone, without report.html."),
 }
 """Options about how to run. No estimate depends on them."""
 

@@ -5,7 +5,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,89 +12,23 @@ import yaml
 
 from dnds_tool.core import limits
 from dnds_tool.core.errors import InputError, suggest
-from dnds_tool.core.genetic_code import GeneticCode, genetic_code
+from dnds_tool.core.genetic_code import GeneticCode
 from dnds_tool.formats import scenario_values as values
+from dnds_tool.formats.scenario_keys import DISTANCE_KEYS, KEYS, NUCLEOTIDE
 from dnds_tool.formats.simulation_tables import MODELS
 from dnds_tool.formats.yaml_files import load_documents
 from dnds_tool.simulation.scenario import Scenario
 from dnds_tool.simulation.tree import Tree
 
-REPLICATES = 10_000_000
-LARGEST_SEED = 2**63 - 1
 LETTERS_IN_REPLICATE = 100_000_000
 LETTERS_IN_FILE = 10**12
 PAIRS_IN_FILE = 10**9
 
 _NEGLIGIBLE_RATE = 1e-12
-_GY94, _INA, _NUCLEOTIDE = MODELS
-_CODON_MODELS = (_GY94, _INA)
-
-
-@dataclass(frozen=True)
-class Key:
-    meaning: str
-    kind: values.Kind
-    models: tuple[str, ...] = MODELS
-    default: Any = None
-    may_vary: bool = True
-
-
-KEYS = {
-    "name": Key("names the genes and scenarios", values.NAME, may_vary=False),
-    "model": Key("the simulator", values.choice(MODELS)),
-    "replicates": Key(
-        "for each point of the grid",
-        values.number(1, REPLICATES, whole=True),
-        default=100,
-        may_vary=False,
-    ),
-    "seed": Key("of the random numbers", values.number(0, LARGEST_SEED, whole=True), default=1),
-    "codons": Key("length", values.number(1, limits.CODONS_IN_SEQUENCE, whole=True), _CODON_MODELS),
-    "sites": Key(
-        "length", values.number(1, 3 * limits.CODONS_IN_SEQUENCE, whole=True), (_NUCLEOTIDE,)
-    ),
-    "code": Key("NCBI genetic code", values.CODE, _CODON_MODELS, genetic_code(1)),
-    "t": Key("substitutions per codon, or Ina's time units", values.AMOUNT, _CODON_MODELS),
-    "dS": Key("the pair's expected dS, in place of t", values.AMOUNT, _CODON_MODELS),
-    "d": Key("substitutions per site", values.AMOUNT, (_NUCLEOTIDE,)),
-    "tree": Key("Newick, in place of the pair's distance", values.TREE),
-    "branch_unit": Key("of the tree's lengths", values.choice(("t", "dS")), _CODON_MODELS),
-    "kappa": Key("transition/transversion rate ratio", values.AMOUNT, (_GY94, _NUCLEOTIDE), 1.0),
-    "omega": Key("dN / dS", values.AMOUNT, (_GY94,), 1.0),
-    "frequencies": Key("of the codons", values.FREQUENCIES, (_GY94,), "equal"),
-    "mutation": Key("a name, a kappa or a table", values.MUTATION, (_INA,), "jc"),
-    "selection": Key("fixation of nonsynonymous changes", values.SELECTION, (_INA,), "none"),
-    "gc": Key("G+C share", values.number(0.001, 0.999), (_NUCLEOTIDE,), 0.5),
-    "gamma": Key("shape of the distribution of rates", values.number(0.01)),
-}
-DISTANCE_KEYS = ("t", "dS", "d", "tree")
 _MODEL_ARGUMENTS = ("kappa", "omega", "frequencies", "mutation", "selection", "gc")
 
 Grid = dict[str, list[Any]]
 """The checked values of each key."""
-
-
-def scenario_schema() -> dict[str, Any]:
-    """Return the JSON Schema of one document, with keys and names in their usual spelling."""
-    properties = {}
-    for name, key in KEYS.items():
-        one = key.kind.schema
-        several = {"type": "array", "items": one, "minItems": 1}
-        forms = {"anyOf": [one, several]} if key.may_vary else one
-        properties[name] = {"description": f"{key.meaning} ({', '.join(key.models)})"} | forms
-    return {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "scenario",
-        "description": "What `simulate` draws. A list in place of a value makes a grid.",
-        "type": "object",
-        "properties": properties,
-        "additionalProperties": False,
-        "required": ["model"],
-        "allOf": [
-            {"oneOf": [{"required": [name]} for name in names]}
-            for names in (("codons", "sites"), DISTANCE_KEYS)
-        ],
-    }
 
 
 def read_scenarios(path: Path) -> list[Scenario]:
@@ -220,7 +153,7 @@ def _check_keys(grid: Grid, model: str) -> None:
             raise InputError(
                 f"model {model} has no key '{name}'. {hint}Its keys are: {', '.join(allowed)}."
             )
-    length = "sites" if model == _NUCLEOTIDE else "codons"
+    length = "sites" if model == NUCLEOTIDE else "codons"
     if length not in grid:
         raise InputError(f"'{length}' is missing. It is the length of the sequences.")
     distances = [f"'{name}'" for name in DISTANCE_KEYS if name in allowed]
@@ -238,13 +171,13 @@ def _scenario(point: dict[str, Any], tags: str, tree_number: int | None) -> Scen
         unit = next(name for name in DISTANCE_KEYS if point[name] is not None)
         tree = Tree.pair(point[unit])
     else:
-        unit = "d" if model == _NUCLEOTIDE else point["branch_unit"] or "t"
+        unit = "d" if model == NUCLEOTIDE else point["branch_unit"] or "t"
     name = point["name"] or model
     return Scenario(
         name=name,
         label=name + tags,
         model=model,
-        code=None if model == _NUCLEOTIDE else point["code"],
+        code=None if model == NUCLEOTIDE else point["code"],
         parameters={key: point[key] for key in _MODEL_ARGUMENTS if model in KEYS[key].models},
         length=point["codons"] or point["sites"],
         tree=tree,

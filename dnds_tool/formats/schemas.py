@@ -18,7 +18,7 @@ def schema_of(name: str) -> Schema:
     if word in KINDS:
         return _row_schema(KINDS[word])
     if word == "scenario":
-        from dnds_tool.formats.scenario import scenario_schema
+        from dnds_tool.formats.scenario_keys import scenario_schema
 
         return scenario_schema()
     if word not in SCHEMA_NAMES:

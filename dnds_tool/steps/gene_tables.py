@@ -15,7 +15,7 @@ from dnds_tool.formats.pair_tables import COVARIANCE, MEANS
 from dnds_tool.formats.table_writer import Cells, Labels, Rows, encode_rows
 from dnds_tool.methods.registry import codon_methods_of
 from dnds_tool.steps.chunks import Chunk
-from dnds_tool.steps.pairing import NameIndex
+from dnds_tool.steps.near_names import NameIndex
 from dnds_tool.steps.summary import counted
 from dnds_tool.uncertainty.means import MeanSums, PairTerms, covariances
 from dnds_tool.uncertainty.pairs import MEANED

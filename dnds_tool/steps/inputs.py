@@ -25,6 +25,7 @@ from dnds_tool.formats.table_reader import check_unedited, kind_of
 from dnds_tool.formats.text import Source, expand_inputs
 from dnds_tool.methods.registry import methods_of
 from dnds_tool.steps import aligning, pairing
+from dnds_tool.steps.listed_pairs import PairList
 from dnds_tool.steps.request import Request, check_same_settings, settings_in
 
 
@@ -65,7 +66,7 @@ class Work:
                 self._is_chosen or name in request.files
             ):
                 raise UsageError(f"Give --{name} {value} to this step too, as to the earlier ones.")
-        self._list: pairing.PairList | None = None
+        self._list: PairList | None = None
         if not self._is_chosen and "pairs" in request.files:
             self._read_list()
         is_aligned = self._is_chosen and all(m.step == "align" for _, m in found)
@@ -147,7 +148,7 @@ class Work:
         from dnds_tool.formats.pair_lists import read_pair_list
 
         read = partial(read_pair_list, self.request.files["pairs"])
-        self._list = pairing.PairList(list(self._read()), read)
+        self._list = PairList(list(self._read()), read)
         if self.settings.align == "auto" and self._list.needs_aligning:
             self.settings = replace(self.settings, align="always")
 

@@ -13,7 +13,8 @@ from dnds_tool.core.settings import flag_of
 from dnds_tool.formats.manifest import Manifest, file_entry, file_sha256
 from dnds_tool.formats.outputs import Outputs
 from dnds_tool.formats.pair_tables import ALIGNMENTS
-from dnds_tool.formats.scenario import KEYS, encode_documents, read_documents, scenarios_from
+from dnds_tool.formats.scenario import encode_documents, read_documents, scenarios_from
+from dnds_tool.formats.scenario_keys import KEYS
 from dnds_tool.formats.simulation_tables import TRUTH
 from dnds_tool.formats.table_writer import Cells, Labels, Rows, encode_rows
 from dnds_tool.simulation.sampler import draw_sequences
