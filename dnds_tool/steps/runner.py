@@ -1,6 +1,7 @@
 """The one place that knows of parallelism."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
@@ -12,6 +13,8 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _function: Callable[[Any], Any]
 """What a worker computes. It arrives by fork, and so need not be picklable."""
+_SWITCH_SECONDS = 1e-4
+"""A worker waits while a thread here reads its result, in small pieces that each need the GIL."""
 
 
 def ordered_map(
@@ -39,11 +42,14 @@ def _in_parallel(
     context = multiprocessing.get_context("fork")
     pool = ProcessPoolExecutor(workers, context, _start_worker, (function, lifeline))
     waiting: deque[Future[_Result]] = deque()
+    usual_switch = sys.getswitchinterval()
     try:
-        for item, following in _looking_ahead(items, 2):
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        for item, following in _looking_ahead(items, 3):
             # A queue keeps the workers busy through a slow item here. It shortens at the end,
             # or this process would finish first and wait.
-            if sum(not future.done() for future in waiting) < 2 * workers - 1 + following:
+            queued = sum(not future.done() for future in waiting) - workers
+            if queued < max(0, workers + following - 2):
                 waiting.append(pool.submit(_compute, item))
             else:
                 waiting.append(Future())
@@ -58,6 +64,7 @@ def _in_parallel(
             "A worker process was killed, perhaps for lack of memory. Try fewer --threads."
         ) from None
     finally:
+        sys.setswitchinterval(usual_switch)
         for end in lifeline:
             os.close(end)
         pool.shutdown()
