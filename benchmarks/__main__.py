@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from benchmarks import paml, workloads
-from benchmarks.measure import TOOL, Command, in_turns
+from benchmarks.measure import TOOL, Command, in_turns, measure
 
 ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / "build" / "bench"
@@ -99,8 +99,8 @@ def scaling() -> None:
         ("scan", "gy94", [(workloads.scan(FOLDER, 2_000), 2_000), scans[0]]),
         ("all pairs", "ng86", alignments),
     ):
-        costs = in_turns([run(table, method) for table, _ in tables], FOLDER, 1)
-        for (_, pairs), cost in zip(tables, costs, strict=True):
+        for table, pairs in tables:
+            cost = measure(run(table, method), FOLDER)
             each = f"{1e6 * cost.cpu / pairs:,.1f}"
             row(
                 workload,

@@ -87,9 +87,13 @@ def _paths(inputs: File | Sequence[File]) -> list[Path]:
 
 def _called(step: Callable[..., Summary | pd.DataFrame], *arguments: Any) -> pd.DataFrame:
     """Call a step, whose last argument is its request, and return its table."""
+    request: Request = arguments[-1]
     with _LIBRARIES.limit(limits=1):
         result = step(*arguments)
-    request: Request = arguments[-1]
-    for text in result.warnings(request) if isinstance(result, Summary) else request.warnings:
+    if isinstance(result, Summary):
+        table, texts = read_table(result.files[0]), result.warnings(request)
+    else:
+        table, texts = result, request.warnings
+    for text in texts:
         warnings.warn(text, stacklevel=3)
-    return read_table(result.files[0]) if isinstance(result, Summary) else result
+    return table

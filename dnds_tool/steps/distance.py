@@ -22,9 +22,7 @@ from dnds_tool.steps.summary import Summary
 
 
 def distance(sites: Path, diffs: Path, output: Path, request: Request) -> Summary:
-    if _is_swapped(sites, diffs):
-        raise InputError(f"{sites} is a table of diffs and {diffs} one of sites. Swap them.")
-    tables = [open_table(p, [k], request.allow_edited) for p, k in ((sites, SITES), (diffs, DIFFS))]
+    tables = _open_tables(sites, diffs, request.allow_edited)
     both = f"{sites} and {diffs}"
     manifests = [table.manifest for table in tables if table.manifest]
     earlier = manifests[0] if manifests else Manifest("")
@@ -88,9 +86,16 @@ def check_columns(table: TableFile, methods: Sequence[Method]) -> None:
             raise InputError(f"{table.path} lacks columns of {method.name}: {', '.join(lacking)}.")
 
 
-def _is_swapped(sites: Path, diffs: Path) -> bool:
-    paths = [manifest_path(sites), manifest_path(diffs)]
-    return [read_manifest(p).schema for p in paths if is_manifest(p)] == [DIFFS.name, SITES.name]
+def _open_tables(sites: Path, diffs: Path, allow_edited: bool) -> list[TableFile]:
+    try:
+        return [open_table(sites, [SITES], allow_edited), open_table(diffs, [DIFFS], allow_edited)]
+    except InputError:
+        paths = filter(is_manifest, map(manifest_path, (sites, diffs)))
+        if [read_manifest(path).schema for path in paths] == [DIFFS.name, SITES.name]:
+            raise InputError(
+                f"{sites} is a table of diffs and {diffs} one of sites. Swap them."
+            ) from None
+        raise
 
 
 def _blocks(table: TableFile, rows: int) -> Iterator[bytes]:
